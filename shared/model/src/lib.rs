@@ -1,1 +1,28 @@
+//! The company model: economy, underwriting, reinsurance, investments and accounts.
+//!
+//! [`Model::simulate`] turns a range of path indices into columns of results. A path's numbers
+//! depend on the study, the seed and its index, and on nothing else. `docs/model.md` has the
+//! equations. This crate does no I/O, and knows nothing of shards, files or statistics.
+//!
+//! Vectors indexed by `year` have the opening date at 0. Those indexed by `index` start at the
+//! first projected year, so `index = year − 1`.
 
+mod accounts;
+mod coalitions;
+mod dependence;
+mod economy;
+mod engine;
+mod investments;
+mod output;
+mod pilot;
+mod record;
+mod reinsurance;
+mod underwriting;
+
+pub use engine::Model;
+pub use output::{Block, NotFinite, Output};
+pub use pilot::Pilot;
+pub use record::{Column, Unit};
+
+/// Paths simulated by one thread at a time. It changes no result.
+pub const BLOCK_PATHS: u64 = 1024;

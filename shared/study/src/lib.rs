@@ -1,1 +1,50 @@
+//! The study file: parse, validate, resolve.
+//!
+//! [`Study::parse`] turns a file's bytes into a [`Study`] that later code can trust, or into every
+//! mistake in it. The format is defined once, in `format`; the checks of keys and ranges, the JSON
+//! Schema and the reference page all come from there. This crate does no I/O and simulates nothing.
 
+mod checked;
+mod decode;
+mod economy;
+mod entity;
+mod format;
+mod problems;
+mod reference;
+mod resolve;
+mod schema;
+mod section;
+mod study;
+
+pub use economy::*;
+pub use entity::*;
+pub use problems::Refusal;
+pub use reference::reference_page;
+pub use schema::json_schema;
+pub use study::*;
+
+use problems::Problems;
+
+/// The study format that this release writes, and the newest that it reads.
+pub const FORMAT_VERSION: u32 = 1;
+/// The largest study file accepted.
+pub const MAX_BYTES: usize = 4 << 20;
+pub const MAX_PATHS: u64 = 10_000_000_000;
+/// The most players whose coalitions are all valued.
+pub const MAX_PLAYERS: usize = 12;
+
+impl Study {
+    /// Reads the study in `bytes`. `file` names it in messages.
+    pub fn parse(file: &str, bytes: &[u8]) -> Result<Study, Refusal> {
+        let text = decode::text(bytes).map_err(|cause| Refusal::whole_file(file, &cause))?;
+        let mut problems = Problems::default();
+        let root = checked::document(&text, &mut problems);
+        let study = root.and_then(|root| resolve::study(&root, &mut problems));
+        match study {
+            Some(study) if !problems.has_errors() => {
+                Ok(Study { warnings: problems.render(file, &text), ..study })
+            }
+            _ => Err(problems.refusal(file, &text)),
+        }
+    }
+}

@@ -96,6 +96,20 @@ impl Level {
         }
     }
 
+    /// Compiles plain loops for this level. Mark the closure `#[inline(always)]`. The compiler
+    /// never reorders floating-point operations, so the result is the same at every level.
+    pub fn accelerate<R>(self, body: impl FnOnce() -> R) -> R {
+        struct Plain<F>(F);
+        impl<R, F: FnOnce() -> R> Kernel for Plain<F> {
+            type Output = R;
+
+            fn run<S: Isa>(self) -> R {
+                S::enter(self.0)
+            }
+        }
+        self.run(Plain(body))
+    }
+
     /// Two registers a value keep the processor busy through long chains of dependent operations.
     pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
         match self.0 {

@@ -1,0 +1,211 @@
+//! Income statements and balance sheets, from underwriting flows and a portfolio.
+//!
+//! Surplus is rolled forward through the income statement, while assets and liabilities are
+//! added up from what is held and owed. That the two agree is a check, not a definition.
+
+use tailrace_math::{Isa, Real, vectorized};
+use tailrace_study::{DividendRule, Entity, Quantity};
+
+use crate::economy::Scenario;
+use crate::investments::{Holdings, Portfolio, Valuation};
+use crate::record::record;
+use crate::underwriting::Flows;
+
+record! {
+    /// The accounts for a year, beyond the underwriting flows.
+    struct Statement {
+        /// Statutory assets: `bonds`, `stocks`, `cash`, `premium_receivable` and `other_assets`.
+        total_assets: Money,
+        /// Statutory liabilities: `loss_reserves`, `unearned_premium` and `other_liabilities`.
+        total_liabilities: Money,
+        /// Statutory surplus. It moves by `net_income` plus `unrealised_gains` less `dividends`.
+        surplus: Money,
+        /// `underwriting_income`, `investment_income` and `realised_gains`, less `tax`.
+        net_income: Money,
+        /// Net earned premium, less net incurred losses and expenses.
+        underwriting_income: Money,
+        /// Interest and dividends, with the amortisation of bonds.
+        investment_income: Money,
+        /// Gains on sales, less defaults and transaction costs.
+        realised_gains: Money,
+        /// Income tax for the year.
+        tax: Money,
+        /// The year's change in unrealised gains on stocks, which goes straight to surplus.
+        unrealised_gains: Money,
+        /// Dividends paid to owners.
+        dividends: Money,
+        /// Asset: bonds at book value.
+        bonds: Money,
+        /// Asset: common and preferred stock at market value.
+        stocks: Money,
+        /// Asset: cash. It is negative when the company has had to borrow.
+        cash: Money,
+        /// Asset: everything else, as it opened.
+        other_assets: Money,
+        /// Liability: everything else, as it opened.
+        other_liabilities: Money,
+        /// Bonds, stocks and cash at market value.
+        market_value: Money,
+        /// Tax losses not yet set against income.
+        loss_carry_forward: Money,
+        /// Surplus if this year's accounts had booked reserves at their true ultimate.
+        ultimate_surplus: Money,
+        /// Surplus with assets at market value and reserves discounted, less the tax deferred on both.
+        economic_surplus: Money,
+        /// The true ultimate net cost of the opening reserves and of all accident years so far.
+        net_losses: Money,
+    }
+}
+
+/// The loss that a measure is taken of, from statements by year.
+#[inline(always)]
+pub(crate) fn loss<S: Isa>(
+    quantity: Quantity,
+    year: usize,
+    statements: &[Statement<S>],
+) -> Real<S> {
+    let (opening, closing) = (&statements[0], &statements[year]);
+    match quantity {
+        Quantity::Surplus => opening.surplus - closing.surplus,
+        Quantity::UltimateSurplus => opening.surplus - closing.ultimate_surplus,
+        Quantity::EconomicSurplus => opening.economic_surplus - closing.economic_surplus,
+        Quantity::NetLosses => closing.net_losses,
+    }
+}
+
+/// What is known of a year before its tax and dividends.
+struct Unclosed<S: Isa> {
+    index: usize,
+    /// Last year's, with this year's unrealised gains.
+    surplus: Real<S>,
+    exempt_income: Real<S>,
+    loss_carry_forward: Real<S>,
+    net_written_premium: Real<S>,
+}
+
+struct Closed<S: Isa> {
+    tax: Real<S>,
+    loss_carry_forward: Real<S>,
+    dividends: Real<S>,
+    surplus: Real<S>,
+}
+
+impl<S: Isa> Unclosed<S> {
+    #[inline(always)]
+    fn close(&self, entity: &Entity, income_before_tax: Real<S>) -> Closed<S> {
+        let taxable = income_before_tax - self.exempt_income - self.loss_carry_forward;
+        let tax = taxable.max(0.0) * entity.tax_rate;
+        let net_income = income_before_tax - tax;
+        let surplus = self.surplus + net_income;
+        let wanted = match &entity.dividends.rule {
+            DividendRule::Fixed(amounts) => Real::splat(*amounts.at(self.index)),
+            DividendRule::ShareOfIncome(share) => net_income * *share,
+            DividendRule::ExcessSurplus { surplus_to_premium } => {
+                surplus - self.net_written_premium * *surplus_to_premium
+            }
+        };
+        let dividends = wanted.min(surplus - entity.dividends.minimum_surplus).max(0.0);
+        let loss_carry_forward = (0.0 - taxable).max(0.0);
+        Closed { tax, loss_carry_forward, dividends, surplus: surplus - dividends }
+    }
+}
+
+#[inline(always)]
+fn economic_surplus<S: Isa>(
+    entity: &Entity,
+    surplus: Real<S>,
+    loss_carry_forward: Real<S>,
+    investments: &Valuation<S>,
+    flows: &Flows<S>,
+) -> Real<S> {
+    let discount = flows.loss_reserves - flows.discounted_reserves;
+    let untaxed = investments.market - investments.book + discount - loss_carry_forward;
+    surplus + (investments.market - investments.statutory()) + discount
+        - untaxed.max(0.0) * entity.tax_rate
+}
+
+/// Fills `statements` for as many years as there are `flows`. Of year 0, only the surpluses.
+pub(crate) fn keep<S: Isa>(
+    entity: &Entity,
+    portfolio: &Portfolio,
+    scenario: &Scenario<S>,
+    flows: &[Flows<S>],
+    holdings: &mut Holdings<S>,
+    statements: &mut [Statement<S>],
+) {
+    vectorized!(S, {
+        portfolio.open(holdings);
+        let opening = portfolio.value(holdings);
+        let mut surplus = Real::splat(entity.opening.surplus);
+        let mut loss_carry_forward = Real::splat(entity.loss_carry_forward);
+        let mut unrealised = opening.statutory() - opening.book;
+        let mut paid = Real::zero();
+        statements[0].surplus = surplus;
+        statements[0].economic_surplus =
+            economic_surplus(entity, surplus, loss_carry_forward, &opening, &flows[0]);
+
+        for (index, (flows, out)) in flows[1..].iter().zip(&mut statements[1..]).enumerate() {
+            let cash_return = scenario.years[index].cash_return;
+            let earnings = portfolio.invest(&scenario.returns[index], cash_return, holdings);
+            // Underwriting cash moves at mid-year, on average.
+            let interest = flows.underwriting_cash_flow * ((cash_return + 1.0).sqrt() - 1.0);
+            holdings.cash += flows.underwriting_cash_flow + interest;
+            let investment_income = earnings.income + interest;
+            let underwriting_income = flows.gross_earned_premium
+                - flows.ceded_premium
+                - (flows.gross_incurred_losses - flows.ceded_incurred_losses)
+                - flows.expenses;
+            let income_before_tax =
+                underwriting_income + investment_income + earnings.realised_gains;
+
+            let mut investments = portfolio.value(holdings);
+            let unrealised_gains = investments.statutory() - investments.book - unrealised;
+            unrealised += unrealised_gains;
+            let unclosed = Unclosed {
+                index,
+                surplus: surplus + unrealised_gains,
+                exempt_income: earnings.exempt,
+                loss_carry_forward,
+                net_written_premium: flows.gross_written_premium - flows.ceded_premium,
+            };
+            let closed = unclosed.close(entity, income_before_tax);
+            let deficiency = flows.ultimate_reserves - flows.loss_reserves;
+            let ultimate_surplus = unclosed.close(entity, income_before_tax - deficiency).surplus;
+            (surplus, loss_carry_forward) = (closed.surplus, closed.loss_carry_forward);
+            holdings.cash -= closed.tax + closed.dividends;
+            investments.pay(closed.tax + closed.dividends);
+            paid += flows.net_paid_losses;
+
+            let other_assets = Real::splat(entity.opening.other_assets);
+            let other_liabilities = Real::splat(entity.opening.other_liabilities);
+            *out = Statement {
+                total_assets: investments.statutory() + flows.premium_receivable + other_assets,
+                total_liabilities: flows.loss_reserves + flows.unearned_premium + other_liabilities,
+                surplus,
+                net_income: income_before_tax - closed.tax,
+                underwriting_income,
+                investment_income,
+                realised_gains: earnings.realised_gains,
+                tax: closed.tax,
+                unrealised_gains,
+                dividends: closed.dividends,
+                bonds: investments.bonds,
+                stocks: investments.stocks,
+                cash: investments.cash,
+                other_assets,
+                other_liabilities,
+                market_value: investments.market,
+                loss_carry_forward,
+                ultimate_surplus,
+                economic_surplus: economic_surplus(
+                    entity,
+                    surplus,
+                    loss_carry_forward,
+                    &investments,
+                    flows,
+                ),
+                net_losses: paid + flows.ultimate_reserves,
+            };
+        }
+    })
+}

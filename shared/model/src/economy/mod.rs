@@ -1,0 +1,288 @@
+//! The economy: interest, inflation, the returns of each asset class, and a state-price deflator.
+
+mod bonds;
+mod inflation;
+mod process;
+
+use tailrace_math::{Isa, Real, StreamKey, vectorized};
+use tailrace_study::{AssetKind, Economy, Issuer, Stock, Study};
+
+pub(crate) use inflation::{PriceIndex, Prices};
+
+use crate::record::record;
+use bonds::{BondModel, par_bond};
+use inflation::InflationModel;
+use process::{Moments, correlated};
+
+const ISSUERS: [Issuer; 3] = [Issuer::Government, Issuer::Corporate, Issuer::Municipal];
+const REPORTED_TERM: usize = 10;
+
+record! {
+    struct EconomyYear {
+        /// The year's price inflation.
+        inflation: Ratio,
+        /// What cash earned: the one-year government yield at the year's start.
+        cash_return: Ratio,
+        /// The ten-year government zero-coupon yield at the year's end.
+        ten_year_yield: Ratio,
+        /// The corporate spread at the year's end, over today's.
+        spread_multiplier: Ratio,
+        /// The municipal ratio at the year's end, over today's.
+        municipal_multiplier: Ratio,
+        /// The total return of common stock.
+        common_stock_return: Ratio,
+        /// The total return of preferred stock.
+        preferred_stock_return: Ratio,
+        /// The state-price deflator: the mean of it times a payment at the year's end is that payment's price today.
+        deflator: Ratio,
+    }
+}
+
+record! {
+    /// A class's year, for each unit of market value at the start.
+    struct AssetReturn {
+        /// Interest or dividends.
+        income: Ratio,
+        /// The change in price, before defaults.
+        price_change: Ratio,
+        /// The share of closing value that was lost to defaults.
+        default_loss: Ratio,
+        /// Income and the change in price, after defaults.
+        total_return: Ratio,
+    }
+}
+
+pub(crate) struct EconomyModel {
+    economy: Economy,
+    inflation: InflationModel,
+    bonds: BondModel,
+    spread: Moments,
+    municipal_ratio: Moments,
+    /// Of rates, common stock, preferred stock, the spread and the municipal ratio.
+    keys: [StreamKey; 5],
+    /// The market price of the independent shocks to rates, common stock and preferred stock.
+    prices_of_risk: [f64; 3],
+    /// Each class, with whether any portfolio holds it.
+    classes: Vec<(AssetKind, bool)>,
+    horizon: usize,
+    run_off: usize,
+}
+
+/// The economy on a vector of paths.
+pub(crate) struct Scenario<S: Isa> {
+    pub(crate) prices: Prices<S>,
+    /// By index.
+    pub(crate) years: Vec<EconomyYear<S>>,
+    /// By index, then class.
+    pub(crate) returns: Vec<Vec<AssetReturn<S>>>,
+    /// For each year's end, the value of 1 paid in the middle of each of the following years.
+    pub(crate) discount: Vec<Vec<Real<S>>>,
+    /// The rate's departure from normal, by year.
+    rate_states: Vec<Real<S>>,
+    /// By issuer, year and term. Empty for an issuer whose returns are not needed.
+    zero_prices: [Vec<Vec<Real<S>>>; 3],
+}
+
+/// Solves each stock's premium for the price of its own shock. A stock with no volatility has none.
+fn prices_of_risk(economy: &Economy) -> [f64; 3] {
+    let rates_move = economy.government.process.volatility > 0.0;
+    let mut prices = [if rates_move { -economy.price_of_risk } else { 0.0 }, 0.0, 0.0];
+    for (own, stock) in [(1, economy.common_stock), (2, economy.preferred_stock)] {
+        if stock.volatility > 0.0 {
+            let explained: f64 = (0..own).map(|shock| stock.loadings[shock] * prices[shock]).sum();
+            prices[own] = (stock.risk_premium / stock.volatility - explained) / stock.loadings[own];
+        }
+    }
+    prices
+}
+
+#[inline(always)]
+fn weighted<S: Isa>(shocks: &[Real<S>; 3], weights: [f64; 3]) -> Real<S> {
+    shocks[0] * weights[0] + shocks[1] * weights[1] + shocks[2] * weights[2]
+}
+
+#[inline(always)]
+fn stock_return<S: Isa>(stock: &Stock, rate: Real<S>, shocks: &[Real<S>; 3]) -> Real<S> {
+    let drift = stock.risk_premium - stock.volatility * stock.volatility / 2.0;
+    (rate + drift + weighted(shocks, stock.loadings) * stock.volatility).exp_m1()
+}
+
+/// Splits a stock's total return into the dividend and the change in price.
+#[inline(always)]
+fn stock_parts<S: Isa>(stock: &Stock, total_return: Real<S>) -> (Real<S>, Real<S>) {
+    let price = (total_return + 1.0) / (1.0 + stock.dividend_yield);
+    (price * stock.dividend_yield, price)
+}
+
+impl EconomyModel {
+    pub(crate) fn new(study: &Study, key: StreamKey) -> EconomyModel {
+        let (economy, horizon) = (&study.economy, study.years);
+        let run_off = study.entity.lines.iter().map(|l| l.payment_pattern.len()).max().unwrap_or(1);
+        let classes: Vec<_> = (study.entity.assets.iter())
+            .map(|c| (c.kind, c.market_value + c.target_weight + c.minimum_risk_weight > 0.0))
+            .collect();
+        let terms = classes.iter().map(|class| match class.0 {
+            AssetKind::Bond { maturity, .. } => maturity,
+            _ => 0,
+        });
+        let longest = terms.fold(run_off.max(REPORTED_TERM), usize::max);
+        let keys = ["interest", "common_stock", "preferred_stock", "corporate", "municipal"];
+        let keys = keys.map(|name| key.child(name));
+        let spread = economy.corporate.as_ref().map(|corporate| corporate.market.process);
+        let ratio = economy.municipal.as_ref().map(|municipal| municipal.process);
+        EconomyModel {
+            inflation: InflationModel::new(study, run_off, [keys[0], key.child("inflation")]),
+            bonds: BondModel::new(economy, horizon, longest),
+            spread: Moments::new(spread.unwrap_or_default(), horizon),
+            municipal_ratio: Moments::new(ratio.unwrap_or_default(), horizon),
+            prices_of_risk: prices_of_risk(economy),
+            economy: economy.clone(),
+            keys,
+            classes,
+            horizon,
+            run_off,
+        }
+    }
+
+    /// The share of a class's unrealised gain that becomes income each year, as its bonds near par.
+    pub(crate) fn amortisation(&self, kind: AssetKind) -> f64 {
+        match kind {
+            AssetKind::Bond { issuer, maturity } => {
+                1.0 / self.bonds.duration(issuer, maturity).max(1.0)
+            }
+            _ => 0.0,
+        }
+    }
+
+    /// Room for one vector of paths. Bonds that nobody holds are priced only with `every_class`.
+    pub(crate) fn scenario<S: Isa>(&self, every_class: bool) -> Scenario<S> {
+        let table = |terms: usize| vec![vec![Real::splat(1.0); terms]; self.horizon + 1];
+        let zero_prices = ISSUERS.map(|wanted| {
+            let terms = self.classes.iter().filter_map(|&(kind, held)| match kind {
+                AssetKind::Bond { issuer, maturity }
+                    if issuer == wanted && (held || every_class) =>
+                {
+                    Some(maturity + 1)
+                }
+                _ => None,
+            });
+            table(terms.max().unwrap_or(0))
+        });
+        Scenario {
+            prices: self.inflation.prices(),
+            years: vec![EconomyYear::zero(); self.horizon],
+            returns: vec![vec![AssetReturn::zero(); self.classes.len()]; self.horizon],
+            discount: table(self.run_off),
+            rate_states: vec![Real::zero(); self.horizon + 1],
+            zero_prices,
+        }
+    }
+
+    pub(crate) fn simulate<S: Isa>(&self, first_path: u64, scenario: &mut Scenario<S>) {
+        self.inflation.simulate(first_path, &mut scenario.prices);
+        self.markets(first_path, scenario);
+        self.curves(scenario);
+        self.returns(scenario);
+    }
+
+    fn markets<S: Isa>(&self, first_path: u64, scenario: &mut Scenario<S>) {
+        vectorized!(S, {
+            let mut streams = [self.keys[0].stream::<S>(first_path); 5];
+            for (stream, key) in streams.iter_mut().zip(&self.keys).skip(1) {
+                *stream = key.stream(first_path);
+            }
+            let economy = &self.economy;
+            let spread_on_stock = economy.corporate.as_ref().map_or(0.0, |c| c.stock_correlation);
+            let risk_variance: f64 = self.prices_of_risk.iter().map(|price| price * price).sum();
+            let price_level = &scenario.prices.index(1.0).actual;
+            let [mut state, mut spread, mut ratio, mut ln_deflator] = [Real::zero(); 4];
+            for (year, out) in (1..).zip(&mut scenario.years) {
+                let mut draws = [Real::zero(); 5];
+                for (draw, stream) in draws.iter_mut().zip(&mut streams) {
+                    *draw = stream.normal();
+                }
+                let shocks = [draws[0], draws[1], draws[2]];
+                let stock_shock = weighted(&shocks, economy.common_stock.loadings);
+                let rate = -self.bonds.ln_price(year - 1, 1, state);
+                state = self.bonds.rates.step(state, shocks[0]);
+                spread =
+                    self.spread.step(spread, correlated(stock_shock, spread_on_stock, draws[3]));
+                ratio = self.municipal_ratio.step(ratio, draws[4]);
+                ln_deflator -= rate + weighted(&shocks, self.prices_of_risk) + risk_variance / 2.0;
+
+                let surprise = price_level[year] / price_level[year - 1];
+                let long_price = self.bonds.ln_price(year, REPORTED_TERM, state);
+                scenario.rate_states[year] = state;
+                *out = EconomyYear {
+                    inflation: surprise * (1.0 + economy.inflation.expected) - 1.0,
+                    cash_return: rate.exp_m1(),
+                    ten_year_yield: (long_price / -(REPORTED_TERM as f64)).exp_m1(),
+                    spread_multiplier: self.spread.multiplier(spread, year),
+                    municipal_multiplier: self.municipal_ratio.multiplier(ratio, year),
+                    common_stock_return: stock_return(&economy.common_stock, rate, &shocks),
+                    preferred_stock_return: stock_return(&economy.preferred_stock, rate, &shocks),
+                    deflator: ln_deflator.exp(),
+                };
+            }
+        })
+    }
+
+    fn curves<S: Isa>(&self, scenario: &mut Scenario<S>) {
+        vectorized!(S, {
+            for (year, &state) in scenario.rate_states.iter().enumerate() {
+                for (term, discount) in scenario.discount[year].iter_mut().enumerate() {
+                    let start = self.bonds.ln_price(year, term, state);
+                    *discount = ((start + self.bonds.ln_price(year, term + 1, state)) * 0.5).exp();
+                }
+                for (issuer, prices) in ISSUERS.into_iter().zip(&mut scenario.zero_prices) {
+                    let multiplier = match (year, issuer) {
+                        (0, _) | (_, Issuer::Government) => Real::splat(1.0),
+                        (_, Issuer::Corporate) => scenario.years[year - 1].spread_multiplier,
+                        (_, Issuer::Municipal) => scenario.years[year - 1].municipal_multiplier,
+                    };
+                    self.bonds.prices(issuer, year, state, multiplier, &mut prices[year]);
+                }
+            }
+        })
+    }
+
+    fn returns<S: Isa>(&self, scenario: &mut Scenario<S>) {
+        let economy = &self.economy;
+        let normal_default_loss = economy.corporate.as_ref().map_or(0.0, |c| c.default_loss);
+        vectorized!(S, {
+            for (index, returns) in scenario.returns.iter_mut().enumerate() {
+                let year = &scenario.years[index];
+                for (&(kind, _), out) in self.classes.iter().zip(returns) {
+                    let mut default_loss = Real::zero();
+                    let (income, price) = match kind {
+                        AssetKind::Cash => (year.cash_return, Real::splat(1.0)),
+                        AssetKind::CommonStock => {
+                            stock_parts(&economy.common_stock, year.common_stock_return)
+                        }
+                        AssetKind::PreferredStock => {
+                            stock_parts(&economy.preferred_stock, year.preferred_stock_return)
+                        }
+                        AssetKind::Bond { issuer, maturity } => {
+                            let prices = &scenario.zero_prices[issuer as usize];
+                            if maturity >= prices[index].len() {
+                                continue;
+                            }
+                            if issuer == Issuer::Corporate {
+                                default_loss =
+                                    (year.spread_multiplier * normal_default_loss).min(1.0);
+                            }
+                            par_bond(maturity, &prices[index], &prices[index + 1])
+                        }
+                    };
+                    let total_return = income + (price - 1.0) - price * default_loss;
+                    *out = AssetReturn {
+                        income,
+                        price_change: price - 1.0,
+                        default_loss,
+                        total_return,
+                    };
+                }
+            }
+        })
+    }
+}

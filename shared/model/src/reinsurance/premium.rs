@@ -1,0 +1,91 @@
+//! What each line pays for its treaties, other than stop losses and reinstatements.
+
+use tailrace_math::{Isa, Real};
+use tailrace_study::{Cover, Study};
+
+/// An amount that is `fixed + rate × gross earned premium`.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Linear {
+    fixed: f64,
+    rate: f64,
+}
+
+impl Linear {
+    #[inline(always)]
+    pub(crate) fn at<S: Isa>(self, earned: Real<S>) -> Real<S> {
+        earned * self.rate + self.fixed
+    }
+
+    fn plus(self, factor: f64, other: Linear) -> Linear {
+        Linear { fixed: self.fixed + factor * other.fixed, rate: self.rate + factor * other.rate }
+    }
+}
+
+/// One line's cessions in one year.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Cession {
+    pub(crate) net_premium: Linear,
+    /// Received from quota shares.
+    pub(crate) commission: Linear,
+    /// The share of core losses that quota shares leave.
+    pub(crate) kept: f64,
+}
+
+pub(crate) struct Premiums {
+    /// By line, then index.
+    pub(crate) cessions: Vec<Vec<Cession>>,
+    /// Each layer's premium at the planned volume, by treaty, index and layer. Reinstatements are
+    /// priced on it.
+    pub(super) deposits: Vec<Vec<Vec<f64>>>,
+}
+
+impl Premiums {
+    pub(crate) fn new(study: &Study) -> Premiums {
+        let entity = &study.entity;
+        let none = Cession {
+            net_premium: Linear { fixed: 0.0, rate: 1.0 },
+            commission: Linear { fixed: 0.0, rate: 0.0 },
+            kept: 1.0,
+        };
+        let mut cessions = vec![vec![none; study.years]; entity.lines.len()];
+        let mut deposits = vec![vec![Vec::new(); study.years]; entity.treaties.len()];
+        for (treaty, deposits) in entity.treaties.iter().zip(&mut deposits) {
+            for (index, deposits) in deposits.iter_mut().enumerate() {
+                let planned = |line: usize| entity.lines[line].premium.planned_earned(index);
+                let volume: f64 = treaty.lines.iter().map(|&line| planned(line)).sum();
+                match &treaty.cover {
+                    Cover::PerRisk(layers) | Cover::Catastrophe(layers) => {
+                        deposits.resize(layers.len(), 0.0);
+                        for &line in &treaty.lines {
+                            let weight = match volume > 0.0 {
+                                true => planned(line) / volume,
+                                false => 1.0 / treaty.lines.len() as f64,
+                            };
+                            let net = &mut cessions[line][index].net_premium;
+                            let subject = *net;
+                            for (layer, deposit) in layers.iter().zip(&mut *deposits) {
+                                let flat =
+                                    Linear { fixed: layer.premium.at(index) * weight, rate: 0.0 };
+                                let price = flat.plus(*layer.rate.at(index), subject);
+                                *deposit += price.fixed + price.rate * planned(line);
+                                *net = net.plus(-1.0, price);
+                            }
+                        }
+                    }
+                    &Cover::QuotaShare { share, commission } => {
+                        for &line in &treaty.lines {
+                            let cession = &mut cessions[line][index];
+                            let subject = cession.net_premium;
+                            cession.commission =
+                                cession.commission.plus(share * commission, subject);
+                            cession.net_premium = subject.plus(-share, subject);
+                            cession.kept *= 1.0 - share;
+                        }
+                    }
+                    Cover::StopLoss { .. } => {}
+                }
+            }
+        }
+        Premiums { cessions, deposits }
+    }
+}

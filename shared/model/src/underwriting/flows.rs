@@ -1,0 +1,118 @@
+//! What underwriting hands to the accounts.
+
+use tailrace_math::{Isa, Real};
+
+use super::Standing;
+use crate::record::record;
+
+record! {
+    /// A year's underwriting, and its balances at the year's end. Flows add across lines.
+    struct Flows {
+        /// Premium written, before reinsurance.
+        gross_written_premium: Money,
+        /// Premium earned, before reinsurance.
+        gross_earned_premium: Money,
+        /// Reinsurance premium, with reinstatements. It is written, earned and paid in the year.
+        ceded_premium: Money,
+        /// Losses paid plus the change in booked reserves, before this study's treaties.
+        gross_incurred_losses: Money,
+        /// The treaties' part of the incurred losses.
+        ceded_incurred_losses: Money,
+        /// Commission and other underwriting expenses, less commission from reinsurers.
+        expenses: Money,
+        /// Losses paid, less recoveries.
+        net_paid_losses: Money,
+        /// Premium collected, less ceded premium, expenses and net losses paid.
+        underwriting_cash_flow: Money,
+        /// Asset: premium not yet collected.
+        premium_receivable: Money,
+        /// Liability: premium not yet earned.
+        unearned_premium: Money,
+        /// Liability: booked loss reserves, net of reinsurance and undiscounted.
+        loss_reserves: Money,
+        /// What those reserves will really cost, with the path's future inflation.
+        ultimate_reserves: Money,
+        /// The booked reserves, discounted on the government curve.
+        discounted_reserves: Money,
+        /// The true ultimate cost of this year's accidents, before reinsurance.
+        accident_year_gross_losses: Money,
+        /// The true ultimate cost of this year's accidents, after reinsurance.
+        accident_year_net_losses: Money,
+    }
+}
+
+record! {
+    /// What made up a line's accident year, in that year's prices.
+    struct Losses {
+        /// Core losses, before reinsurance.
+        core_losses: Money,
+        /// The number of large claims.
+        large_claim_count: Count,
+        /// Large claims, before reinsurance.
+        gross_large_claims: Money,
+        /// Recoveries on large claims.
+        ceded_large_claims: Money,
+        /// The number of catastrophe events that hit the line.
+        catastrophe_count: Count,
+        /// Catastrophe losses, before reinsurance.
+        gross_catastrophe_losses: Money,
+        /// Recoveries on catastrophe losses.
+        ceded_catastrophe_losses: Money,
+        /// The line's largest loss from one event, after reinsurance.
+        largest_net_catastrophe: Money,
+        /// The part of the ceded premium that paid for reinstatements.
+        reinstatement_premium: Money,
+    }
+}
+
+/// One line's future, net of all treaties but stop losses.
+#[derive(Clone)]
+pub(crate) struct Projection<S: Isa> {
+    /// By year. Year 0 has only the opening balances.
+    pub(crate) flows: Vec<Flows<S>>,
+    /// By index. Empty unless a stop loss covers the line.
+    pub(crate) accident_years: Vec<AccidentYear<S>>,
+}
+
+/// What a stop loss needs to know of one accident year.
+#[derive(Clone)]
+pub(crate) struct AccidentYear<S: Isa> {
+    /// Net earned premium, before any reinstatement.
+    pub(crate) subject_premium: Real<S>,
+    /// Net losses, by year.
+    pub(crate) standings: Vec<Standing<S>>,
+}
+
+impl<S: Isa> AccidentYear<S> {
+    pub(crate) fn new(years: usize) -> Self {
+        AccidentYear { subject_premium: Real::zero(), standings: vec![Standing::zero(); years + 1] }
+    }
+}
+
+impl<S: Isa> Projection<S> {
+    pub(crate) fn new(years: usize, has_stop_loss: bool) -> Self {
+        Projection {
+            flows: vec![Flows::zero(); years + 1],
+            accident_years: vec![AccidentYear::new(years); if has_stop_loss { years } else { 0 }],
+        }
+    }
+
+    /// Every figure, in the order that [`Projection::set`] takes them.
+    pub(crate) fn figures(&self) -> impl Iterator<Item = Real<S>> {
+        let accident_years = self.accident_years.iter().flat_map(|year| {
+            let standings = year.standings.iter().flat_map(Standing::fields);
+            std::iter::once(year.subject_premium).chain(standings)
+        });
+        self.flows.iter().flat_map(Flows::fields).chain(accident_years)
+    }
+
+    /// Gives every path the same figures.
+    pub(crate) fn set(&mut self, figures: &[f64]) {
+        let figures = &mut figures.iter().copied();
+        self.flows.fill_with(|| Flows::constant(figures));
+        for year in &mut self.accident_years {
+            year.subject_premium = figures.next().unwrap_or(f64::NAN).into();
+            year.standings.fill_with(|| Standing::constant(figures));
+        }
+    }
+}

@@ -1,0 +1,274 @@
+//! One line of business: premium, expenses, core losses, reserves and their run-off.
+//!
+//! Amounts of loss are held in the plan's prices. Unexpected inflation is applied as they are paid.
+
+mod flows;
+mod run_off;
+
+use tailrace_math::{Isa, Real, StreamKey, vectorized};
+use tailrace_study::{Line, Risk, Study};
+
+pub(crate) use flows::{AccidentYear, Flows, Losses, Projection};
+pub(crate) use run_off::Standing;
+
+use crate::dependence::{Draw, Draws};
+use crate::economy::Scenario;
+use crate::reinsurance::{Cession, Outcome};
+use run_off::{Conditions, Pattern};
+
+pub(crate) struct LineModel {
+    line: Line,
+    position: usize,
+    pattern: Pattern,
+    speed_key: StreamKey,
+    reserve_keys: Vec<StreamKey>,
+    /// By index, the mean of the common shocks on core losses.
+    mean_shocks: Vec<f64>,
+    /// By years elapsed, the share of a gap between true and booked losses still unrecognised.
+    unrecognised: Vec<f64>,
+    /// By index.
+    cessions: Vec<Cession>,
+    years: usize,
+}
+
+/// A line before reinsurance: everything that is the same in all coalitions.
+pub(crate) struct Gross<S: Isa> {
+    /// By year, with only premium and expenses filled in.
+    premium: Vec<Flows<S>>,
+    /// The opening reserves together, by year.
+    reserves: Vec<Standing<S>>,
+    /// By index.
+    core: Vec<Estimate<S>>,
+    /// One unit of each new accident year, by index and then year.
+    units: Vec<Vec<Standing<S>>>,
+    speeds: Vec<Real<S>>,
+    spare: Vec<Standing<S>>,
+}
+
+/// A true amount, and by how much the company's first estimate falls short of it.
+#[derive(Clone, Copy)]
+struct Estimate<S: Isa> {
+    amount: Real<S>,
+    shortfall: Real<S>,
+}
+
+impl LineModel {
+    pub(crate) fn new(
+        study: &Study,
+        position: usize,
+        key: StreamKey,
+        cessions: Vec<Cession>,
+    ) -> Self {
+        let line = &study.entity.lines[position];
+        let shocks =
+            study.shocks.iter().filter(|shock| shock.members.contains(&Risk::Core(position)));
+        let mean_shock =
+            |index| shocks.clone().map(|shock| shock.factor.at(index).mean()).product();
+        let reserve_key = |year: i64| key.child("accident_year").numbered(year as u64);
+        let fading = std::iter::successors(Some(1.0), |left| Some(left * (1.0 - line.recognition)));
+        LineModel {
+            pattern: Pattern::new(&line.payment_pattern),
+            speed_key: key.child("payment_speed"),
+            reserve_keys: line.reserves.iter().map(|r| reserve_key(r.accident_year)).collect(),
+            mean_shocks: (0..study.years).map(mean_shock).collect(),
+            unrecognised: fading.take(study.years + 1).collect(),
+            years: study.years,
+            line: line.clone(),
+            position,
+            cessions,
+        }
+    }
+
+    pub(crate) fn gross<S: Isa>(&self) -> Gross<S> {
+        let by_year = vec![Standing::zero(); self.years + 1];
+        Gross {
+            premium: vec![Flows::zero(); self.years + 1],
+            core: vec![Estimate { amount: Real::zero(), shortfall: Real::zero() }; self.years],
+            units: vec![by_year.clone(); self.years],
+            speeds: vec![Real::zero(); self.years],
+            reserves: by_year.clone(),
+            spare: by_year,
+        }
+    }
+
+    pub(crate) fn simulate<S: Isa>(
+        &self,
+        first_path: u64,
+        scenario: &Scenario<S>,
+        draws: &Draws<S>,
+        gross: &mut Gross<S>,
+    ) {
+        vectorized!(S, {
+            self.premium(scenario, &mut gross.premium);
+            self.core(draws.of(Risk::Core(self.position)), &mut gross.core);
+            if !self.line.payment_speed.is_constant() {
+                let mut stream = self.speed_key.stream::<S>(first_path);
+                for speed in &mut gross.speeds {
+                    *speed = stream.uniform();
+                }
+                self.line.payment_speed.at_survivals(&mut gross.speeds);
+            }
+            let conditions = Conditions {
+                prices: scenario.prices.index(self.line.inflation_sensitivity),
+                discount: &scenario.discount,
+                speeds: &gross.speeds,
+            };
+            for (index, unit) in gross.units.iter_mut().enumerate() {
+                self.pattern.follow(index, 0, &conditions, unit);
+            }
+            let draw = draws.of(Risk::Reserves(self.position))[0];
+            self.reserves(first_path, draw, &conditions, &mut gross.spare, &mut gross.reserves);
+        })
+    }
+
+    #[inline(always)]
+    fn premium<S: Isa>(&self, scenario: &Scenario<S>, flows: &mut [Flows<S>]) {
+        let premium = &self.line.premium;
+        let rate_level = &scenario.prices.index(premium.inflation_sensitivity).actual;
+        let price_level = &scenario.prices.index(1.0).actual;
+        flows[0].unearned_premium = premium.unearned.into();
+        flows[0].premium_receivable = premium.receivable.into();
+        for index in 0..self.years {
+            // Rates are set at the start of the year, on last year's prices.
+            let written = rate_level[index] * *premium.written.at(index);
+            let earned = flows[index].unearned_premium + written * premium.earned_in_year;
+            let collected = flows[index].premium_receivable + written * premium.collected_in_year;
+            let expenses = written * *self.line.expense_rate.at(index)
+                + price_level[index + 1] * *self.line.fixed_expenses.at(index);
+            flows[index + 1] = Flows {
+                gross_written_premium: written,
+                gross_earned_premium: earned,
+                unearned_premium: written * (1.0 - premium.earned_in_year),
+                premium_receivable: written * (1.0 - premium.collected_in_year),
+                underwriting_cash_flow: collected - expenses,
+                expenses,
+                ..Flows::zero()
+            };
+        }
+    }
+
+    /// Philbrick and Painter's mean-reverting walk with momentum (appendix A).
+    #[inline(always)]
+    fn core<S: Isa>(&self, draws: &[Draw<S>], losses: &mut [Estimate<S>]) {
+        let Some(core) = &self.line.core else { return };
+        let (mut last, mut before_last) = (Real::zero(), Real::zero());
+        for (index, (draw, out)) in draws.iter().zip(losses).enumerate() {
+            let distribution = core.distribution.at(index);
+            let carried = last * (1.0 - core.reversion) + (last - before_last) * core.momentum;
+            let value = distribution.at_score(draw.score) + carried;
+            (last, before_last) = (value - distribution.mean(), last);
+
+            let exposure =
+                if core.is_loss_ratio { self.line.premium.planned_earned(index) } else { 1.0 };
+            let amount = value * draw.shock * exposure;
+            let expected = (carried + distribution.mean()) * (self.mean_shocks[index] * exposure);
+            *out = Estimate { amount, shortfall: amount - expected };
+        }
+    }
+
+    #[inline(always)]
+    fn reserves<S: Isa>(
+        &self,
+        first_path: u64,
+        draw: Draw<S>,
+        conditions: &Conditions<S>,
+        unit: &mut [Standing<S>],
+        total: &mut [Standing<S>],
+    ) {
+        let correlation = self.line.reserve_correlation;
+        total.fill(Standing::zero());
+        for (reserve, key) in self.line.reserves.iter().zip(&self.reserve_keys) {
+            let mut score = draw.score * correlation.sqrt();
+            if correlation < 1.0 {
+                score += key.stream::<S>(first_path).normal() * (1.0 - correlation).sqrt();
+            }
+            let amount = reserve.development.at_score(score) * draw.shock * reserve.amount;
+            self.pattern.follow(0, reserve.age, conditions, unit);
+            for ((total, unit), &left) in total.iter_mut().zip(&*unit).zip(&self.unrecognised) {
+                total.add(&unit.scaled(amount, amount * (1.0 - left) + reserve.amount * left));
+            }
+        }
+    }
+
+    /// Brings the line's gross results together with its `claims` and `events`, by index.
+    pub(crate) fn project<S: Isa>(
+        &self,
+        scenario: &Scenario<S>,
+        gross: &Gross<S>,
+        [claims, events]: [&[Outcome<S>]; 2],
+        projection: &mut Projection<S>,
+    ) {
+        vectorized!(S, {
+            let prices = &scenario.prices.index(self.line.inflation_sensitivity).actual;
+            let (mut last_gross, mut last_net) = (gross.reserves[0], gross.reserves[0]);
+            for (year, flows) in projection.flows.iter_mut().enumerate() {
+                *flows = gross.premium[year];
+                let (mut all_gross, mut all_net) = (gross.reserves[year], gross.reserves[year]);
+                for index in 0..year {
+                    let (core, kept) = (gross.core[index], self.cessions[index].kept);
+                    let (claims, events) = (&claims[index], &events[index]);
+                    // Large claims and events are known in full once they occur.
+                    let known = (claims.gross + events.gross) / prices[index + 1];
+                    let recovered = (claims.ceded + events.ceded) / prices[index + 1];
+                    let hidden = core.shortfall * self.unrecognised[year - index];
+                    let (whole, net) =
+                        (core.amount + known, core.amount * kept + known - recovered);
+                    let whole = gross.units[index][year].scaled(whole, whole - hidden);
+                    let net = gross.units[index][year].scaled(net, net - hidden * kept);
+                    all_gross.add(&whole);
+                    all_net.add(&net);
+                    if let Some(accident_year) = projection.accident_years.get_mut(index) {
+                        accident_year.standings[year] = net;
+                    }
+                    flows.accident_year_gross_losses = whole.paid + whole.ultimate;
+                    flows.accident_year_net_losses = net.paid + net.ultimate;
+                }
+                flows.loss_reserves = all_net.booked;
+                flows.ultimate_reserves = all_net.ultimate;
+                flows.discounted_reserves = all_net.discounted;
+                let Some(index) = year.checked_sub(1) else { continue };
+
+                let (cession, earned) = (&self.cessions[index], flows.gross_earned_premium);
+                let subject_premium = cession.net_premium.at(earned);
+                let commission = cession.commission.at(earned);
+                if let Some(accident_year) = projection.accident_years.get_mut(index) {
+                    accident_year.subject_premium = subject_premium;
+                }
+                flows.ceded_premium = earned - subject_premium
+                    + (claims[index].reinstatement_premium + events[index].reinstatement_premium);
+                flows.expenses -= commission;
+                flows.net_paid_losses = all_net.paid - last_net.paid;
+                flows.gross_incurred_losses = all_gross.incurred_since(&last_gross);
+                flows.ceded_incurred_losses =
+                    flows.gross_incurred_losses - all_net.incurred_since(&last_net);
+                flows.underwriting_cash_flow +=
+                    commission - flows.ceded_premium - flows.net_paid_losses;
+                (last_gross, last_net) = (all_gross, all_net);
+            }
+        })
+    }
+
+    /// The make-up of the accident year with this index.
+    #[inline(always)]
+    pub(crate) fn losses<S: Isa>(
+        &self,
+        index: usize,
+        scenario: &Scenario<S>,
+        gross: &Gross<S>,
+        [claims, events]: [&[Outcome<S>]; 2],
+    ) -> Losses<S> {
+        let prices = &scenario.prices.index(self.line.inflation_sensitivity).actual;
+        let (claims, events) = (&claims[index], &events[index]);
+        Losses {
+            core_losses: gross.core[index].amount * prices[index + 1],
+            large_claim_count: claims.count,
+            gross_large_claims: claims.gross,
+            ceded_large_claims: claims.ceded,
+            catastrophe_count: events.count,
+            gross_catastrophe_losses: events.gross,
+            ceded_catastrophe_losses: events.ceded,
+            largest_net_catastrophe: events.largest_net,
+            reinstatement_premium: claims.reinstatement_premium + events.reinstatement_premium,
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! How an accident year's losses are paid, inflated and valued over time.
+
+use tailrace_math::{Isa, Real};
+
+use crate::economy::PriceIndex;
+use crate::record::record;
+
+record! {
+    /// Some losses, as they stand at a year's end.
+    struct Standing {
+        /// Paid since the opening balance sheet.
+        paid: Money,
+        /// The reserve in the accounts.
+        booked: Money,
+        /// What the rest will really cost.
+        ultimate: Money,
+        /// The booked reserve, discounted on the government curve.
+        discounted: Money,
+    }
+}
+
+impl<S: Isa> Standing<S> {
+    /// Payments plus the change in the booked reserve.
+    #[inline(always)]
+    pub(crate) fn incurred_since(&self, earlier: &Self) -> Real<S> {
+        (self.paid - earlier.paid) + (self.booked - earlier.booked)
+    }
+
+    /// Scales the standing of one unit to losses of `true_amount`, booked as `booked_amount`.
+    #[inline(always)]
+    pub(crate) fn scaled(&self, true_amount: Real<S>, booked_amount: Real<S>) -> Self {
+        Standing {
+            paid: self.paid * true_amount,
+            booked: self.booked * booked_amount,
+            ultimate: self.ultimate * true_amount,
+            discounted: self.discounted * booked_amount,
+        }
+    }
+}
+
+pub(super) struct Pattern {
+    /// For each age, the expected share of what is then unpaid that each following year pays.
+    schedules: Vec<Vec<f64>>,
+}
+
+/// What the value of a unit of losses depends on.
+pub(super) struct Conditions<'a, S: Isa> {
+    pub(super) prices: &'a PriceIndex<S>,
+    pub(super) discount: &'a [Vec<Real<S>>],
+    /// By index, from −1 to 1.
+    pub(super) speeds: &'a [Real<S>],
+}
+
+impl Pattern {
+    pub(super) fn new(shares: &[f64]) -> Pattern {
+        let schedule = |age: usize| {
+            let unpaid: f64 = shares[age..].iter().sum();
+            if unpaid > 0.0 {
+                shares[age..].iter().map(|s| s / unpaid).collect()
+            } else {
+                vec![1.0]
+            }
+        };
+        Pattern { schedules: (0..shares.len()).map(schedule).collect() }
+    }
+
+    /// Past the pattern's end, everything is paid in the next year.
+    #[inline(always)]
+    fn schedule(&self, age: usize) -> &[f64] {
+        &self.schedules[age.min(self.schedules.len() - 1)]
+    }
+
+    /// Follows one unit of losses, in the plan's prices, that has this `age` at the end of year
+    /// `start`. Fills `standings` by year from `start` on.
+    #[inline(always)]
+    pub(super) fn follow<S: Isa>(
+        &self,
+        start: usize,
+        age: usize,
+        conditions: &Conditions<S>,
+        standings: &mut [Standing<S>],
+    ) {
+        let Conditions { prices, discount, speeds } = conditions;
+        let (mut unpaid, mut paid) = (Real::splat(1.0), Real::zero());
+        for (year, standing) in standings.iter_mut().enumerate().skip(start) {
+            let age = age + year - start;
+            if year > start {
+                let usual = self.schedule(age - 1)[0];
+                let payment = unpaid * (speeds[year - 1] * usual.min(1.0 - usual) + usual);
+                unpaid -= payment;
+                paid += payment * prices.actual[year];
+            }
+            let [mut booked, mut ultimate, mut discounted] = [Real::zero(); 3];
+            let future = prices.actual[year + 1..].iter().zip(&prices.expected[year]);
+            for ((&share, (actual, expected)), factor) in
+                self.schedule(age).iter().zip(future).zip(&discount[year])
+            {
+                let estimate = *expected * share;
+                booked += estimate;
+                discounted = estimate.mul_add(*factor, discounted);
+                ultimate += *actual * share;
+            }
+            *standing = Standing {
+                paid,
+                booked: booked * unpaid,
+                ultimate: ultimate * unpaid,
+                discounted: discounted * unpaid,
+            };
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! Where outcomes come from.
+
+use std::convert::Infallible;
+
+use crate::sum::CHUNK;
+
+/// Several series of finite outcomes, all of the same length, that can be read more than once.
+pub trait Outcomes {
+    type Error;
+
+    /// The length of each series: at least 1.
+    fn count(&self) -> u64;
+
+    /// Hands every outcome to `visit`, always in the same order. A batch has a stretch of each
+    /// series, of any length.
+    fn scan(&self, visit: &mut dyn FnMut(&[Vec<f64>])) -> Result<(), Self::Error>;
+}
+
+impl Outcomes for [Vec<f64>] {
+    type Error = Infallible;
+
+    fn count(&self) -> u64 {
+        self.first().map_or(0, |series| series.len() as u64)
+    }
+
+    fn scan(&self, visit: &mut dyn FnMut(&[Vec<f64>])) -> Result<(), Infallible> {
+        visit(self);
+        Ok(())
+    }
+}
+
+/// Scans in stretches that start at multiples of [`CHUNK`], however the source batches them.
+pub(crate) fn scan_aligned<O: Outcomes + ?Sized>(
+    outcomes: &O,
+    mut visit: impl FnMut(&[&[f64]]),
+) -> Result<(), O::Error> {
+    let mut pending: Vec<Vec<f64>> = Vec::new();
+    let length = |series: &[Vec<f64>]| series.first().map_or(0, Vec::len);
+    outcomes.scan(&mut |batch| {
+        pending.resize(batch.len(), Vec::new());
+        let start =
+            (length(&pending).next_multiple_of(CHUNK) - length(&pending)).min(length(batch));
+        let end = start + (length(batch) - start) / CHUNK * CHUNK;
+        pending.iter_mut().zip(batch).for_each(|(held, new)| held.extend(&new[..start]));
+        if length(&pending) == CHUNK {
+            visit(&pending.iter().map(Vec::as_slice).collect::<Vec<_>>());
+            pending.iter_mut().for_each(Vec::clear);
+        }
+        if end > start {
+            visit(&batch.iter().map(|series| &series[start..end]).collect::<Vec<_>>());
+        }
+        pending.iter_mut().zip(batch).for_each(|(held, new)| held.extend(&new[end..]));
+    })?;
+    if length(&pending) > 0 {
+        visit(&pending.iter().map(Vec::as_slice).collect::<Vec<_>>());
+    }
+    Ok(())
+}

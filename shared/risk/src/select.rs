@@ -1,0 +1,187 @@
+//! Exact order statistics of a stream, in little memory.
+
+use tailrace_math::simd::Kernel;
+use tailrace_math::{Isa, Real, vectorized};
+
+use crate::Probability;
+
+/// Keeps only the outcomes near a running quantile, and counts the rest (Munro and Paterson, 1980).
+///
+/// When outcomes come in random order, as paths do, the final quantile lies inside the window all
+/// but certainly, and the window holds a multiple of √N values. The counts show whether it does, so
+/// an answer is never wrong: at worst there is none, and [`Search`] finds it.
+pub(crate) struct Window {
+    level: Probability,
+    seen: u64,
+    low: f64,
+    high: f64,
+    below: u64,
+    /// Outcomes equal to an end are only counted, so ties take no room.
+    at_low: u64,
+    at_high: u64,
+    inside: Vec<f64>,
+}
+
+impl Window {
+    pub(crate) fn new(level: Probability) -> Window {
+        let (low, high) = (f64::NEG_INFINITY, f64::INFINITY);
+        Window { level, seen: 0, low, high, below: 0, at_low: 0, at_high: 0, inside: Vec::new() }
+    }
+
+    #[inline(always)]
+    fn place(&mut self, value: f64, times: u64) {
+        if value < self.low {
+            self.below += times;
+        } else if value == self.low {
+            self.at_low += times;
+        } else if value < self.high {
+            self.inside.extend(std::iter::repeat_n(value, times as usize));
+        } else if value == self.high {
+            self.at_high += times;
+        }
+    }
+
+    #[inline(always)]
+    fn observe<S: Isa>(&mut self, values: &[f64]) {
+        let vectors = values.chunks_exact(S::LANES);
+        vectors.remainder().iter().for_each(|&value| self.place(value, 1));
+        let (low, high, mut below_count) =
+            (Real::<S>::splat(self.low), Real::splat(self.high), 0u32);
+        for lanes in vectors {
+            let vector = Real::<S>::load(lanes);
+            let (below, above) = (vector.below(low).bits(), vector.above(high).bits());
+            below_count += below.count_ones();
+            let mut within = !(below | above) & ((1 << S::LANES) - 1);
+            while within != 0 {
+                self.place(lanes[within.trailing_zeros() as usize], 1);
+                within &= within - 1;
+            }
+        }
+        self.below += u64::from(below_count);
+        self.seen += values.len() as u64;
+        // Eight standard deviations of the quantile's rank, and a margin for short streams.
+        let reach = (8.0 * (self.seen as f64 * self.level.variance()).sqrt()) as u64 + 48;
+        if self.inside.len() as u64 > 3 * reach {
+            self.narrow(reach);
+        }
+    }
+
+    fn narrow(&mut self, reach: u64) {
+        let (first, last) = (self.below + 1, self.below + self.held());
+        let centre = self.level.rank(self.seen).clamp(first, last);
+        let low = self.at_rank(centre.saturating_sub(reach)).unwrap_or(self.low);
+        let high = self.at_rank(centre + reach).unwrap_or(self.high);
+        let narrowed =
+            Window { seen: self.seen, below: self.below, low, high, ..Self::new(self.level) };
+        let old = std::mem::replace(self, narrowed);
+        self.place(old.low, old.at_low);
+        self.place(old.high, old.at_high);
+        old.inside.iter().for_each(|&value| self.place(value, 1));
+    }
+
+    fn held(&self) -> u64 {
+        self.at_low + self.inside.len() as u64 + self.at_high
+    }
+
+    /// The outcome with this rank, from 1, if the window holds it.
+    pub(crate) fn at_rank(&mut self, rank: u64) -> Option<f64> {
+        let position = rank.checked_sub(self.below + 1).filter(|&at| at < self.held())?;
+        Some(match position.checked_sub(self.at_low).map(|at| at as usize) {
+            None => self.low,
+            Some(at) if at >= self.inside.len() => self.high,
+            Some(at) => *self.inside.select_nth_unstable_by(at, f64::total_cmp).1,
+        })
+    }
+}
+
+/// Shows one chunk of outcomes to some windows.
+pub(crate) struct Observation<'a>(pub(crate) &'a mut [Window], pub(crate) &'a [f64]);
+
+impl Kernel for Observation<'_> {
+    type Output = ();
+
+    fn run<S: Isa>(self) {
+        vectorized!(S, {
+            for window in self.0 {
+                window.observe::<S>(self.1);
+            }
+        })
+    }
+}
+
+const DIGIT_BITS: u32 = 11;
+
+/// Finds an order statistic in any stream, a few bits of it in each pass.
+pub(crate) struct Search {
+    /// The rank among the outcomes that start with `prefix`.
+    rank: u64,
+    prefix: u64,
+    unknown_bits: u32,
+    counts: Vec<u64>,
+}
+
+/// Maps floats to integers in the same order.
+fn ordinal(value: f64) -> u64 {
+    let bits = value.to_bits();
+    if value.is_sign_negative() { !bits } else { bits | 1 << 63 }
+}
+
+impl Search {
+    pub(crate) const PASSES: u32 = 64u32.div_ceil(DIGIT_BITS);
+
+    pub(crate) fn new(rank: u64) -> Search {
+        Search { rank, prefix: 0, unknown_bits: 64, counts: vec![0; 1 << DIGIT_BITS] }
+    }
+
+    pub(crate) fn observe(&mut self, values: &[f64]) {
+        let width = DIGIT_BITS.min(self.unknown_bits);
+        for &value in values {
+            let leading = ordinal(value) >> (self.unknown_bits - width);
+            if leading >> width == self.prefix {
+                self.counts[(leading & ((1 << width) - 1)) as usize] += 1;
+            }
+        }
+    }
+
+    pub(crate) fn end_pass(&mut self) {
+        let mut digit = 0;
+        while digit + 1 < self.counts.len() && self.rank > self.counts[digit] {
+            self.rank -= self.counts[digit];
+            digit += 1;
+        }
+        let width = DIGIT_BITS.min(self.unknown_bits);
+        self.prefix = self.prefix << width | digit as u64;
+        self.unknown_bits -= width;
+        self.counts.fill(0);
+    }
+
+    /// The answer, after the last pass.
+    pub(crate) fn value(&self) -> f64 {
+        f64::from_bits(if self.prefix >> 63 == 1 { self.prefix ^ 1 << 63 } else { !self.prefix })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tailrace_math::StreamKey;
+    use tailrace_math::simd::{Level, Scalar};
+
+    use super::*;
+
+    #[test]
+    fn a_window_holds_a_few_roots_of_n_with_or_without_ties() {
+        for grid in [1e15, 10.0] {
+            let mut stream = StreamKey::new(1).stream::<Scalar>(0);
+            let mut values: Vec<f64> =
+                (0..1_000_000).map(|_| (stream.uniform().get() * grid).floor()).collect();
+            let mut windows = [Window::new(Probability::new(0.5).unwrap())];
+            for chunk in values.chunks(1024) {
+                Level::best().run(Observation(&mut windows, chunk));
+                assert!(windows[0].inside.len() < 13_000);
+            }
+            values.sort_by(f64::total_cmp);
+            assert_eq!(windows[0].at_rank(500_000), Some(values[499_999]));
+            assert_eq!(windows[0].at_rank(1000), None);
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! A resolved company: its balance sheet, investments, lines and treaties.
+
+use tailrace_math::Distribution;
+
+use crate::{Occurrences, Yearly};
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Entity {
+    pub name: String,
+    pub opening: Opening,
+    pub tax_rate: f64,
+    pub loss_carry_forward: f64,
+    pub dividends: Dividends,
+    pub assets: Vec<AssetClass>,
+    pub lines: Vec<Line>,
+    /// In inuring order.
+    pub treaties: Vec<Treaty>,
+}
+
+/// The opening statutory balance sheet, which balances.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Opening {
+    pub cash: f64,
+    pub other_assets: f64,
+    pub other_liabilities: f64,
+    pub total_assets: f64,
+    pub total_liabilities: f64,
+    pub surplus: f64,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Dividends {
+    pub rule: DividendRule,
+    pub minimum_surplus: f64,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum DividendRule {
+    Fixed(Yearly<f64>),
+    ShareOfIncome(f64),
+    ExcessSurplus { surplus_to_premium: f64 },
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct AssetClass {
+    pub name: String,
+    pub kind: AssetKind,
+    pub market_value: f64,
+    pub book_value: f64,
+    pub target_weight: f64,
+    pub minimum_risk_weight: f64,
+    pub transaction_cost: f64,
+    pub tax_exempt: f64,
+    pub turnover: f64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum AssetKind {
+    Cash,
+    Bond { issuer: Issuer, maturity: usize },
+    CommonStock,
+    PreferredStock,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Issuer {
+    Government,
+    Corporate,
+    Municipal,
+}
+
+impl AssetClass {
+    /// Bonds stand in the statutory accounts at book value, and all else at market value.
+    pub fn is_carried_at_book(&self) -> bool {
+        matches!(self.kind, AssetKind::Bond { .. })
+    }
+
+    pub fn statement_value(&self) -> f64 {
+        if self.is_carried_at_book() { self.book_value } else { self.market_value }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Line {
+    pub name: String,
+    /// Shares of an accident year's losses by year of payment, adding up to 1.
+    pub payment_pattern: Vec<f64>,
+    /// How much faster than the pattern a year's payments run, from −1 to 1.
+    pub payment_speed: Distribution,
+    pub inflation_sensitivity: f64,
+    pub recognition: f64,
+    pub premium: Premium,
+    pub expense_rate: Yearly<f64>,
+    pub fixed_expenses: Yearly<f64>,
+    pub core: Option<Core>,
+    pub large_claims: Vec<Occurrences>,
+    pub reserves: Vec<Reserve>,
+    pub reserve_correlation: f64,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Premium {
+    /// The plan, with growth applied.
+    pub written: Yearly<f64>,
+    pub earned_in_year: f64,
+    pub collected_in_year: f64,
+    pub unearned: f64,
+    pub receivable: f64,
+    pub inflation_sensitivity: f64,
+}
+
+impl Premium {
+    /// The planned gross earned premium of the year with this index.
+    pub fn planned_earned(&self, index: usize) -> f64 {
+        let brought_forward = match index {
+            0 => self.unearned,
+            _ => (1.0 - self.earned_in_year) * self.written.at(index - 1),
+        };
+        brought_forward + self.earned_in_year * self.written.at(index)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Core {
+    pub distribution: Yearly<Distribution>,
+    /// Whether the distribution is of a ratio to premium, not of an amount.
+    pub is_loss_ratio: bool,
+    pub reversion: f64,
+    pub momentum: f64,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Reserve {
+    pub accident_year: i64,
+    /// The years of payment already behind it: 1 for the latest accident year.
+    pub age: usize,
+    pub amount: f64,
+    pub development: Distribution,
+}
+
+impl Line {
+    pub fn opening_reserve(&self) -> f64 {
+        self.reserves.iter().fold(0.0, |total, reserve| total + reserve.amount)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Treaty {
+    pub name: String,
+    /// Indices of the lines covered, rising.
+    pub lines: Vec<usize>,
+    pub cover: Cover,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Cover {
+    PerRisk(Vec<Layer>),
+    Catastrophe(Vec<Layer>),
+    QuotaShare { share: f64, commission: f64 },
+    StopLoss { layers: Vec<Layer>, on_loss_ratio: bool },
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Layer {
+    /// Infinite for an unlimited layer.
+    pub limit: f64,
+    pub excess: f64,
+    pub share: f64,
+    /// The premium is `premium + rate × subject premium`; one of the two is 0.
+    pub premium: Yearly<f64>,
+    pub rate: Yearly<f64>,
+    pub aggregate_deductible: f64,
+    /// Infinite if there is none. It allows for the number of reinstatements.
+    pub aggregate_limit: f64,
+    pub reinstatements: Vec<f64>,
+}

@@ -1,0 +1,111 @@
+//! The top level of a study: the run, dependence, catastrophes and measures.
+
+use super::distributions::{COUNT, DISTRIBUTION};
+use super::economy::ECONOMY;
+use super::entity::ENTITY;
+use super::*;
+use crate::{FORMAT_VERSION, MAX_PATHS};
+
+const LEVEL: Bounds = Bounds(0.000001, 0.999999);
+
+#[rustfmt::skip]
+pub(crate) static STUDY: Table = table("study", "A Tailrace study.", &[
+    required("format_version", Kind::Whole(1, FORMAT_VERSION as i64), "The version of this file format."),
+    key("name", Kind::Text, Need::Text("study"), "The title of the results."),
+    optional("unit", Kind::Text, "The unit of every amount, such as `$000`. It is only a label."),
+    optional("first_year", Kind::Whole(1, 9999), "The calendar year of year 1. Reserves need it, to tell their age."),
+    key("years", Kind::Whole(1, 50), Need::Number(1.0), "How many years to project."),
+    key("paths", Kind::Whole(1, MAX_PATHS as i64), Need::Number(100_000.0), "How many futures to simulate, unless `--paths` is given."),
+    key("seed", Kind::Whole(0, i64::MAX), Need::Number(1.0), "Chooses the random numbers, unless `--seed` is given."),
+    section("economy", &ECONOMY),
+    required("entity", Kind::Tables(&ENTITY), "The company. This release takes exactly one."),
+    sections("catastrophe", &CATASTROPHE),
+    sections("copula", &COPULA),
+    sections("shock", &SHOCK),
+    sections("measure", &MEASURE),
+    section("allocation", &ALLOCATION),
+    section("statistics", &STATISTICS),
+]);
+
+#[rustfmt::skip]
+static CATASTROPHE: Table = table("catastrophe", "A peril whose events hit one or more lines at once.", &[
+    required("name", Kind::Text, "The peril's name. It keys the peril's random numbers."),
+    required("frequency", Kind::Random(AMOUNT, &COUNT), "The number of events in a year."),
+    required("severity", Kind::Random(AMOUNT, &DISTRIBUTION), "The company's gross loss from one event."),
+    required("shares", Kind::Tables(&SHARE), "How each event's loss falls on the lines. The shares add up to 1."),
+]);
+
+#[rustfmt::skip]
+static SHARE: Table = table("catastrophe_share", "One line's part of every event.", &[
+    required("line", Kind::Text, "The line's name."),
+    number("share", FRACTION, 1.0, "Its share of the event's loss."),
+]);
+
+#[rustfmt::skip]
+const MEMBERS: Key = required("members", Kind::Texts, "The risks concerned, each `LINE.core` or `LINE.reserves`. Reserves take the first year's draw.");
+#[rustfmt::skip]
+const CORRELATIONS: Key = required("correlation", Kind::Correlations, "One number for every pair, or a matrix in the members' order: whole, or its lower triangle with the diagonal.");
+#[rustfmt::skip]
+const REPAIR: Key = key("repair", Kind::Flag, Need::False, "Replace an impossible matrix by the nearest valid one, with a warning.");
+#[rustfmt::skip]
+const ARCHIMEDEAN: &[Key] = &[
+    optional("kendall_tau", Kind::Number(Bounds(0.001, 0.98)), "The rank correlation of every pair. Give this or `theta`."),
+    optional("theta", Kind::Number(Bounds(0.001, 100.0)), "The family's own parameter."),
+    key("flipped", Kind::Flag, Need::False, "Move the strong dependence to the other tail."),
+];
+
+#[rustfmt::skip]
+static COPULA: Table = table("copula", "Dependence between risks, drawn afresh each year. A risk may be in one copula at most.", &[
+    required("name", Kind::Text, "The copula's name. It keys the copula's shared random numbers."),
+    MEMBERS,
+]).by("family", &[
+    variant("gaussian", "Dependence that fades in the tails.", &[CORRELATIONS, REPAIR]),
+    variant("student_t", "Extremes come together in both tails.", &[
+        CORRELATIONS,
+        REPAIR,
+        required("degrees_of_freedom", Kind::Number(Bounds(1.0, 1000.0)), "Fewer make joint extremes likelier."),
+    ]),
+    variant("clayton", "Low losses come together. Flip it to tie the high ones.", ARCHIMEDEAN),
+    variant("gumbel", "High losses come together.", ARCHIMEDEAN),
+]);
+
+#[rustfmt::skip]
+static SHOCK: Table = table("shock", "A random factor, drawn afresh each year, that multiplies several risks at once.", &[
+    required("name", Kind::Text, "The shock's name. It keys the shock's random numbers."),
+    required("factor", Kind::Random(Bounds(0.0, 10.0), &DISTRIBUTION), "The multiplier, usually with mean 1."),
+    MEMBERS,
+]);
+
+#[rustfmt::skip]
+const TAIL: &[Key] = &[
+    required("level", Kind::Number(LEVEL), "The probability, such as 0.99."),
+    choice("basis", &["mean", "zero"], "On `mean`, capital is the statistic less the expected loss. On `zero` it is the statistic itself."),
+];
+#[rustfmt::skip]
+const SPREAD: &[Key] = &[
+    choice("basis", &["zero"], "Capital is the statistic itself, which is already taken about the mean."),
+];
+
+#[rustfmt::skip]
+static MEASURE: Table = table("measure", "A definition of required capital. With none, the study gets `tvar`: 99% TVaR of `ultimate_surplus` in year 1.", &[
+    required("name", Kind::Text, "The measure's name in the results."),
+    choice("variable", &["ultimate_surplus", "surplus", "economic_surplus", "net_losses"], "What is measured: the fall in that surplus from the opening balance sheet, or the ultimate net losses on opening reserves and all accident years so far."),
+    key("year", Kind::Whole(1, 50), Need::Number(1.0), "The year at whose end the variable is taken."),
+]).by("statistic", &[
+    variant("tvar", "The mean of the worst outcomes beyond the level.", TAIL),
+    variant("var", "The smallest loss that is not exceeded with the level's probability.", TAIL),
+    variant("std_dev", "The standard deviation.", SPREAD),
+    variant("variance", "The variance.", SPREAD),
+]);
+
+#[rustfmt::skip]
+static ALLOCATION: Table = table("allocation", "The game that shares capital out.", &[
+    choice("players", &["lines", "company"], "`lines` makes a player of each line, and of the assets if there are classes: 12 at most. `company` measures only the whole."),
+    choice("non_members", &["expected", "removed"], "A line outside a coalition has its `expected` flows, or is `removed` as if never written. On basis `zero`, only `removed` credits each line with its own expected profit."),
+]);
+
+#[rustfmt::skip]
+static STATISTICS: Table = table("statistics", "The levels in the `statistics` table, at most 20 of each.", &[
+    key("quantiles", Kind::Numbers(LEVEL), Need::Numbers(&[0.005, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99, 0.995]), "Quantiles of every metric."),
+    key("tail_levels", Kind::Numbers(LEVEL), Need::Numbers(&[0.95, 0.99, 0.995]), "Levels of VaR and TVaR, for the metrics that are losses."),
+]);

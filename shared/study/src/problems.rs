@@ -1,0 +1,115 @@
+//! Mistakes and warnings, each tied to its place in the file.
+
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+
+/// Past this many, the rest are only counted.
+const MOST_SHOWN: usize = 100;
+
+pub(crate) type Span = Range<usize>;
+
+/// Why a study cannot be run: every mistake found, ready to print.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Refusal(String);
+
+impl Refusal {
+    pub(crate) fn whole_file(file: &str, cause: &str) -> Refusal {
+        Refusal(format!("error: {file}: {cause}"))
+    }
+}
+
+pub(crate) struct Problem {
+    is_error: bool,
+    span: Span,
+    message: String,
+    help: Option<String>,
+}
+
+impl Problem {
+    pub(crate) fn help(&mut self, help: impl Into<String>) {
+        self.help = Some(help.into());
+    }
+
+    /// Offers the nearest of `known` to `given`, or else lists them.
+    pub(crate) fn suggest(&mut self, given: &str, known: &[impl AsRef<str>]) {
+        if let Some(index) = nearest(given, known) {
+            self.help(format!("did you mean `{}`?", known[index].as_ref()));
+        } else if !known.is_empty() {
+            let quoted: Vec<_> = known.iter().map(|name| format!("`{}`", name.as_ref())).collect();
+            self.help(format!("the choices here are {}", quoted.join(", ")));
+        }
+    }
+
+    fn render(&self, file: &str, text: &str) -> String {
+        let start = text.floor_char_boundary(self.span.start);
+        // A table can run over many lines; its first says where it is.
+        let line_end = text[start..].find('\n').map_or(text.len(), |length| start + length);
+        let end = text.ceil_char_boundary(self.span.end.clamp(start, line_end));
+        let place = Snippet::source(text).path(file);
+        let level = if self.is_error { Level::ERROR } else { Level::WARNING };
+        let group = level
+            .primary_title(&self.message)
+            .element(place.annotation(AnnotationKind::Primary.span(start..end)))
+            .elements(self.help.iter().map(|help| Level::HELP.message(help)));
+        Renderer::plain().render(&[group])
+    }
+}
+
+/// The entry of `known` that `given` most plausibly misspells.
+pub(crate) fn nearest(given: &str, known: &[impl AsRef<str>]) -> Option<usize> {
+    let plain = |name: &str| name.trim().to_lowercase().replace([' ', '-'], "_");
+    let given = plain(given);
+    if given.len() > 200 {
+        return None;
+    }
+    let likeness = |name: &str| {
+        let name = plain(name);
+        let shortened = given.len().min(name.len()) >= 3
+            && (name.starts_with(&given) || name.ends_with(&given) || given.starts_with(&name));
+        let spelling = strsim::normalized_damerau_levenshtein(&given, &name);
+        if shortened { spelling.max(0.6) } else { spelling }
+    };
+    let scored = known.iter().map(|name| likeness(name.as_ref())).enumerate().rev();
+    scored.filter(|(_, score)| *score >= 0.6).max_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0)
+}
+
+#[derive(Default)]
+pub(crate) struct Problems(Vec<Problem>);
+
+impl Problems {
+    pub(crate) fn error(&mut self, span: Span, message: impl Into<String>) -> &mut Problem {
+        self.0.push_mut(Problem { is_error: true, span, message: message.into(), help: None })
+    }
+
+    pub(crate) fn warning(&mut self, span: Span, message: impl Into<String>) -> &mut Problem {
+        self.0.push_mut(Problem { is_error: false, span, message: message.into(), help: None })
+    }
+
+    pub(crate) fn has_errors(&self) -> bool {
+        self.0.iter().any(|problem| problem.is_error)
+    }
+
+    /// Whether more problems would only be counted, so that looking for them is wasted.
+    pub(crate) fn is_flooded(&self) -> bool {
+        self.0.len() > 10 * MOST_SHOWN && self.has_errors()
+    }
+
+    /// One message a problem: errors, then warnings, each in the file's order.
+    pub(crate) fn render(&mut self, file: &str, text: &str) -> Vec<String> {
+        self.0.sort_by_key(|problem| (!problem.is_error, problem.span.start));
+        self.0.dedup_by(|a, b| a.span == b.span && a.message == b.message);
+        self.0.iter().take(MOST_SHOWN).map(|problem| problem.render(file, text)).collect()
+    }
+
+    pub(crate) fn refusal(mut self, file: &str, text: &str) -> Refusal {
+        let mut messages = self.render(file, text);
+        messages.push(match self.0.iter().filter(|problem| problem.is_error).count() {
+            1 => format!("{file} has 1 mistake"),
+            count if count <= MOST_SHOWN => format!("{file} has {count} mistakes"),
+            _ => format!("{file} has more mistakes than the {MOST_SHOWN} shown"),
+        });
+        Refusal(messages.join("\n\n"))
+    }
+}

@@ -1,0 +1,157 @@
+//! Turns checked tables into a [`Study`], and finds the mistakes that involve several values.
+//!
+//! Resolving goes on after a mistake, with stand-in values, so that all are reported at once. The
+//! result is used only if there were none.
+
+mod assets;
+mod balance_sheet;
+mod dependence;
+mod distributions;
+mod economy;
+mod lines;
+mod measures;
+mod treaties;
+
+use crate::problems::{Problems, Span};
+use crate::section::{Item, Section};
+use crate::{DividendRule, Dividends, Entity, NonMembers, Study, Yearly};
+
+struct Resolver<'a> {
+    problems: &'a mut Problems,
+    root: &'a Section,
+    entity: &'a Section,
+    lines: Vec<&'a Section>,
+    years: usize,
+}
+
+pub(crate) fn study(root: &Section, problems: &mut Problems) -> Option<Study> {
+    let entities = root.tables("entity");
+    if let Some(second) = entities.get(1) {
+        problems.error(second.span.clone(), "this release takes only one entity");
+    }
+    if entities.is_empty() && root.get("entity").is_sound() {
+        problems.error(root.span_of("entity"), "a study needs one entity");
+    }
+    let entity = *entities.first()?;
+    let years = root.whole("years").unwrap_or(1) as usize;
+    Resolver { problems, root, entity, lines: entity.tables("line"), years }.study()
+}
+
+impl Resolver<'_> {
+    fn study(mut self) -> Option<Study> {
+        let root = self.root;
+        let economy = self.economy();
+        let catastrophes = self.catastrophes();
+        let (assets, lines) = (self.assets(), self.lines());
+        let entity = Entity {
+            name: self.entity.text("name").into(),
+            opening: self.balance_sheet(&assets),
+            tax_rate: self.entity.nested_number("tax", "rate"),
+            loss_carry_forward: self.entity.nested_number("tax", "loss_carry_forward"),
+            dividends: self.dividends(),
+            treaties: self.treaties(&lines, &catastrophes),
+            assets,
+            lines,
+        };
+        let (dependences, shocks) = (self.dependences(), self.shocks());
+        let (measures, players) = (self.measures(), self.players(&entity));
+        let (quantiles, tail_levels) = (self.levels("quantiles"), self.levels("tail_levels"));
+        Some(Study {
+            name: root.text("name").into(),
+            unit: root.has("unit").then(|| root.text("unit").into()),
+            first_year: root.whole("first_year"),
+            years: self.years,
+            paths: root.whole("paths")? as u64,
+            seed: root.whole("seed")? as u64,
+            non_members: match root.table("allocation")?.text("non_members") {
+                "removed" => NonMembers::Removed,
+                _ => NonMembers::Expected,
+            },
+            warnings: Vec::new(),
+            economy,
+            entity,
+            catastrophes,
+            dependences,
+            shocks,
+            measures,
+            players,
+            quantiles,
+            tail_levels,
+        })
+    }
+
+    fn dividends(&self) -> Dividends {
+        let Some(table) = self.entity.table("dividends") else {
+            return Dividends { rule: DividendRule::ShareOfIncome(0.0), minimum_surplus: 0.0 };
+        };
+        let rule = match table.text("rule") {
+            "fixed" => DividendRule::Fixed(self.yearly(table.get("amount"))),
+            "share_of_income" => DividendRule::ShareOfIncome(table.number("share")),
+            _ => DividendRule::ExcessSurplus {
+                surplus_to_premium: table.number("surplus_to_premium"),
+            },
+        };
+        Dividends { rule, minimum_surplus: table.number("minimum_surplus") }
+    }
+
+    fn yearly(&self, item: &Item) -> Yearly<f64> {
+        Yearly((0..self.years).map(|index| in_year(item, index)).collect())
+    }
+
+    /// Reports the second use of a name among `tables`.
+    fn unique_names(&mut self, what: &str, tables: &[&Section]) {
+        for (index, table) in tables.iter().enumerate() {
+            let name = table.text("name");
+            if !name.is_empty() && tables[..index].iter().any(|other| other.text("name") == name) {
+                let message = format!("there is already {what} named `{name}`");
+                self.problems.error(table.span_of("name"), message);
+            }
+        }
+    }
+
+    /// Which of two alternative keys the table has. It must have exactly one.
+    fn either<'k>(&mut self, table: &Section, first: &'k str, second: &'k str) -> Option<&'k str> {
+        let (span, message) = match (table.has(first), table.has(second)) {
+            (true, false) => return Some(first),
+            (false, true) => return Some(second),
+            _ if table.get(first).is_refused() || table.get(second).is_refused() => return None,
+            (true, true) => {
+                (table.span_of(second), format!("give `{first}` or `{second}`, not both"))
+            }
+            (false, false) => (table.span.clone(), format!("give `{first}` or `{second}` here")),
+        };
+        self.problems.error(span, message);
+        None
+    }
+
+    /// The index of the line called `name`.
+    fn line_index(&mut self, name: &str, span: Span) -> Option<usize> {
+        let names: Vec<&str> = self.lines.iter().map(|line| line.text("name")).collect();
+        // If a name was refused, this may well be it.
+        let all_named = !names.contains(&"") && !self.entity.get("line").is_refused();
+        let index = names.iter().position(|known| !name.is_empty() && *known == name);
+        if index.is_none() && all_named && !name.is_empty() {
+            self.problems.error(span, format!("there is no line `{name}`")).suggest(name, &names);
+        }
+        index
+    }
+
+    /// Checks that `shares` add up to 1 but for rounding, and scales the rounding away.
+    fn whole_shares(&mut self, what: &str, shares: &[f64], span: Span) -> Vec<f64> {
+        let total = shares.iter().fold(0.0, |total, share| total + share);
+        if (total - 1.0).abs() > 1e-6 {
+            self.problems.error(span, format!("{what} add up to {}, not 1", rounded(total)));
+        }
+        shares.iter().map(|share| share / total).collect()
+    }
+}
+
+/// The value for the year with this index, of a number or a list by year.
+fn in_year(item: &Item, index: usize) -> f64 {
+    item.list().get(index).unwrap_or(item).number()
+}
+
+/// A computed figure for a message, without the noise of binary fractions.
+fn rounded(value: f64) -> f64 {
+    format!("{value:.11e}").parse().unwrap_or(value)
+}

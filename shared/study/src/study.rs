@@ -1,0 +1,205 @@
+//! A resolved study: the run, dependence between risks, and what is measured.
+
+use tailrace_math::{Copula, Count, Distribution};
+
+use crate::{Economy, Entity};
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Study {
+    pub name: String,
+    pub unit: Option<String>,
+    pub first_year: Option<i64>,
+    pub years: usize,
+    pub paths: u64,
+    pub seed: u64,
+    pub economy: Economy,
+    pub entity: Entity,
+    pub catastrophes: Vec<Catastrophe>,
+    pub dependences: Vec<Dependence>,
+    pub shocks: Vec<Shock>,
+    pub measures: Vec<Measure>,
+    /// Bit i of a coalition's mask is player i.
+    pub players: Vec<Player>,
+    pub non_members: NonMembers,
+    pub quantiles: Vec<f64>,
+    pub tail_levels: Vec<f64>,
+    /// Messages about things that are allowed but doubtful, ready to print.
+    pub warnings: Vec<String>,
+}
+
+/// A value for each projected year.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Yearly<T>(pub(crate) Vec<T>);
+
+impl<T> Yearly<T> {
+    pub(crate) fn same(value: T) -> Yearly<T> {
+        Yearly(vec![value])
+    }
+
+    /// The value for the year with this index; the first projected year has index 0.
+    pub fn at(&self, index: usize) -> &T {
+        &self.0[index.min(self.0.len() - 1)]
+    }
+
+    /// The values that occur.
+    pub fn values(&self) -> &[T] {
+        &self.0
+    }
+}
+
+/// Losses that are simulated one by one: a group of large claims, or a peril's events.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Occurrences {
+    pub name: String,
+    pub frequency: Yearly<Count>,
+    pub severity: Yearly<Distribution>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Catastrophe {
+    pub events: Occurrences,
+    /// The index of each line hit, and its share of every event.
+    pub shares: Vec<(usize, f64)>,
+}
+
+/// One line's core losses or reserves.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Risk {
+    Core(usize),
+    Reserves(usize),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Dependence {
+    pub name: String,
+    pub members: Vec<Risk>,
+    pub copula: Copula,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Shock {
+    pub name: String,
+    pub members: Vec<Risk>,
+    pub factor: Yearly<Distribution>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Measure {
+    pub name: String,
+    pub variable: Variable,
+    pub statistic: Statistic,
+    pub basis: Basis,
+}
+
+/// A loss on each path: larger is worse.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Variable {
+    pub quantity: Quantity,
+    /// Counted from 1.
+    pub year: usize,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Quantity {
+    /// The fall in statutory surplus.
+    Surplus,
+    /// The same, with reserves booked at their true ultimate.
+    UltimateSurplus,
+    EconomicSurplus,
+    /// Ultimate net losses on opening reserves and the accident years so far.
+    NetLosses,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Statistic {
+    Tvar(f64),
+    Var(f64),
+    StdDev,
+    Variance,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Basis {
+    Mean,
+    Zero,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Player {
+    pub name: String,
+    pub lines: Vec<usize>,
+    pub has_assets: bool,
+}
+
+/// What becomes of a line that a coalition leaves out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum NonMembers {
+    Expected,
+    Removed,
+}
+
+impl Quantity {
+    pub(crate) const ALL: [Quantity; 4] =
+        [Self::Surplus, Self::UltimateSurplus, Self::EconomicSurplus, Self::NetLosses];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Surplus => "surplus",
+            Self::UltimateSurplus => "ultimate_surplus",
+            Self::EconomicSurplus => "economic_surplus",
+            Self::NetLosses => "net_losses",
+        }
+    }
+}
+
+impl Variable {
+    /// Its name in the tables, such as `surplus_y5`.
+    pub fn name(self) -> String {
+        format!("{}_y{}", self.quantity.name(), self.year)
+    }
+}
+
+impl Statistic {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Tvar(_) => "tvar",
+            Self::Var(_) => "var",
+            Self::StdDev => "std_dev",
+            Self::Variance => "variance",
+        }
+    }
+
+    pub fn level(self) -> Option<f64> {
+        match self {
+            Self::Tvar(level) | Self::Var(level) => Some(level),
+            Self::StdDev | Self::Variance => None,
+        }
+    }
+}
+
+impl Basis {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Mean => "mean",
+            Self::Zero => "zero",
+        }
+    }
+}
+
+impl Study {
+    /// The distinct variables of the measures, in the order of their first use.
+    pub fn variables(&self) -> Vec<Variable> {
+        let mut variables = Vec::new();
+        for measure in &self.measures {
+            if !variables.contains(&measure.variable) {
+                variables.push(measure.variable);
+            }
+        }
+        variables
+    }
+
+    /// The number of coalitions, not counting the empty one.
+    pub fn coalitions(&self) -> usize {
+        (1 << self.players.len()) - 1
+    }
+}
