@@ -24,20 +24,29 @@ pub struct Pilot {
 
 impl Pilot {
     pub fn simulate(study: &Study, seed: u64, level: Level) -> Pilot {
+        Self::of_groups(study, seed, level, PATHS / GROUP_PATHS)
+    }
+
+    /// A small pilot: enough to try a study out, and not to run it.
+    pub fn rough(study: &Study, seed: u64, level: Level) -> Pilot {
+        Self::of_groups(study, seed, level, 1)
+    }
+
+    fn of_groups(study: &Study, seed: u64, level: Level, count: u64) -> Pilot {
         if study.players.len() == 1 || study.non_members == NonMembers::Removed {
             return Pilot::default();
         }
         let lines = (0..study.entity.lines.len()).collect();
         let whole = Player { name: String::new(), lines, has_assets: true };
         let model = Model::for_players(study, seed, &[whole]);
-        let groups: Vec<Vec<Vec<f64>>> = (0..PATHS / GROUP_PATHS)
+        let groups: Vec<Vec<Vec<f64>>> = (0..count)
             .into_par_iter()
             .map(|group| {
                 level.run(Group { model: &model, first_path: FIRST_PATH + group * GROUP_PATHS })
             })
             .collect();
         let mean = |line: usize, figure: usize| {
-            groups.iter().map(|sums| sums[line][figure]).sum::<f64>() / PATHS as f64
+            groups.iter().map(|sums| sums[line][figure]).sum::<f64>() / (count * GROUP_PATHS) as f64
         };
         let of_line =
             |(line, sums): (usize, &Vec<f64>)| (0..sums.len()).map(|f| mean(line, f)).collect();

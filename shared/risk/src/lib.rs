@@ -30,7 +30,9 @@ pub struct Estimate {
 impl Estimate {
     /// A figure that behaves like the mean of `count` terms with this `variance`.
     fn new(value: f64, variance: f64, count: u64) -> Estimate {
-        let std_error = (count > 1).then(|| (variance.max(0.0) / (count - 1) as f64).sqrt());
+        // Unlike `max`, this keeps a NaN from an overflow for the caller to see.
+        let variance = variance.clamp(0.0, f64::INFINITY);
+        let std_error = (count > 1).then(|| (variance / (count - 1) as f64).sqrt());
         Estimate { value: value + 0.0, std_error }
     }
 

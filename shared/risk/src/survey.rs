@@ -125,7 +125,8 @@ pub(crate) fn survey<O: Outcomes + ?Sized>(
         let offset = running.distances.get() / count as f64;
         Survey {
             mean: running.origin.unwrap_or(0.0) + offset,
-            variance: (running.squares.get() / count as f64 - offset * offset).max(0.0),
+            variance: (running.squares.get() / count as f64 - offset * offset)
+                .clamp(0.0, f64::INFINITY),
             quantiles: levels.iter().zip(&mut triples).map(quantile).collect(),
         }
     };

@@ -1,0 +1,75 @@
+//! Streams a table's files in the order of their paths, each checked against its commit.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use futures::{StreamExt, stream};
+use rayon::prelude::*;
+use tailrace_store::tables::FigureReader;
+use tailrace_store::{FileRecord, Run};
+use tokio::runtime::Handle;
+
+use crate::{Error, Observer, Progress};
+
+/// Files are fetched ahead until about this much is in flight.
+const READ_AHEAD_BYTES: u64 = 48 << 20;
+
+pub(super) struct Meter {
+    bytes: u64,
+    read: AtomicU64,
+    observer: Observer,
+}
+
+impl Meter {
+    pub(super) fn new(bytes: u64, observer: Observer) -> Meter {
+        Meter { bytes, read: AtomicU64::new(0), observer }
+    }
+
+    fn add(&self, bytes: u64) {
+        let bytes_read = (self.read.fetch_add(bytes, Ordering::Relaxed) + bytes).min(self.bytes);
+        (self.observer)(Progress::Reducing { bytes_read, bytes: self.bytes });
+    }
+}
+
+pub(super) struct Table<'a> {
+    pub(super) run: Arc<Run>,
+    pub(super) files: Vec<FileRecord>,
+    pub(super) runtime: &'a Handle,
+    pub(super) meter: &'a Meter,
+}
+
+impl Table<'_> {
+    /// Hands `visit` these `columns` of each file in turn. It blocks, so it must be called from
+    /// outside the runtime's own threads.
+    pub(super) fn scan(
+        &self,
+        columns: &[impl AsRef<str> + Sync],
+        mut visit: impl FnMut(Vec<Vec<f64>>),
+    ) -> Result<(), Error> {
+        let largest = self.files.iter().map(|file| file.bytes).fold(1, u64::max);
+        let fetch = |record: &FileRecord| {
+            let (run, record) = (self.run.clone(), record.clone());
+            self.runtime.spawn(async move { run.read_file(&record).await })
+        };
+        let ahead = (READ_AHEAD_BYTES / largest).clamp(2, 32) as usize;
+        let mut fetched =
+            stream::iter(&self.files).map(fetch).buffered(ahead).zip(stream::iter(&self.files));
+        while let Some((file, record)) = self.runtime.block_on(fetched.next()) {
+            let file = file.map_err(|error| Error::Failed(error.to_string()))??;
+            let unreadable =
+                |cause: String| self.run.damaged(&record.name, format!("cannot be read: {cause}"));
+            let reader = FigureReader::new(file).map_err(|error| unreadable(error.to_string()))?;
+            let column = |name: &str| match reader.column(name) {
+                Ok(values) if values.len() as u64 == record.rows => Ok(values),
+                Ok(values) => Err(unreadable(format!("it has {} rows", values.len()))),
+                Err(error) => Err(unreadable(error.to_string())),
+            };
+            let values =
+                columns.par_iter().map(|name| column(name.as_ref())).collect::<Result<_, _>>()?;
+            drop(reader);
+            visit(values);
+            self.meter.add(record.bytes);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,204 @@
+//! A run in the store: opening one, and starting or resuming one.
+
+mod commits;
+mod presence;
+mod results;
+mod status;
+mod verify;
+
+use bytes::Bytes;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use tailrace_model::{Output, Pilot};
+use tailrace_study::Study;
+
+pub(crate) use commits::checksum;
+pub use commits::{Commit, FileRecord};
+pub use presence::Presence;
+pub use status::Status;
+pub use verify::{Fault, Findings};
+
+use crate::{ENGINE_VERSION, Error, FORMAT_VERSION, Plan, Request, Result, Store};
+
+const PLAN: &str = "run.json";
+const STUDY: &str = "study/study.toml";
+
+#[derive(Debug, Clone)]
+pub struct Run {
+    store: Store,
+    pub plan: Plan,
+    pub study: Study,
+    /// The tables that workers write.
+    pub outputs: Vec<Output>,
+}
+
+/// `raises/N.json`: the run went on from N paths to these. Folders cannot update a file on
+/// condition, so two commands that raise a run at once are settled by who creates this first.
+#[derive(Serialize, Deserialize)]
+struct Raise {
+    paths: u64,
+}
+
+fn raise_name(from_paths: u64) -> String {
+    format!("raises/{from_paths:012}.json")
+}
+
+fn study_hash(source: &[u8]) -> String {
+    Sha256::digest(source).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+fn json(record: &impl Serialize) -> Bytes {
+    let mut text = serde_json::to_vec_pretty(record).expect("records have only text keys");
+    text.push(b'\n');
+    text.into()
+}
+
+/// The plan in `bytes`, brought up to date with the raises that have been recorded since.
+async fn current_plan(store: &Store, bytes: &[u8]) -> Result<Plan> {
+    let unreadable = |name: &str, cause: &dyn std::fmt::Display| {
+        Error::Refused(format!("{} is not a record of a Tailrace run: {cause}", store.place(name)))
+    };
+    let record: serde_json::Value =
+        serde_json::from_slice(bytes).map_err(|e| unreadable(PLAN, &e))?;
+    if let Some(version) = record["format_version"].as_u64().filter(|&v| v > FORMAT_VERSION.into())
+    {
+        return Err(Error::Refused(format!(
+            "the run at {} has format version {version}, and this Tailrace reads up to \
+             {FORMAT_VERSION}; upgrade Tailrace",
+            store.location()
+        )));
+    }
+    let mut plan: Plan = serde_json::from_value(record).map_err(|e| unreadable(PLAN, &e))?;
+    if !plan.is_valid() {
+        return Err(unreadable(PLAN, &"its paths and shards do not agree"));
+    }
+    while let Some(bytes) = store.get(&raise_name(plan.paths)).await? {
+        let name = raise_name(plan.paths);
+        let raise: Raise = serde_json::from_slice(&bytes).map_err(|e| unreadable(&name, &e))?;
+        plan = plan.raised(raise.paths).map_err(|e| unreadable(&name, &e))?;
+    }
+    Ok(plan)
+}
+
+/// Why `request` is not the run that `plan` describes, if it is not.
+fn difference(plan: &Plan, request: &Request) -> Option<String> {
+    Some(if plan.study_hash != study_hash(&request.source) {
+        "its study is not the same file".into()
+    } else if plan.seed != request.seed {
+        format!("its seed is {}", plan.seed)
+    } else if request.detail.is_some_and(|detail| detail != plan.detail) {
+        format!("its detail is {}", plan.detail.name())
+    } else if request.shard_paths.is_some_and(|paths| paths != plan.shard_paths) {
+        format!("its shards have {} paths", plan.shard_paths)
+    } else if request.paths < plan.paths {
+        format!("it has {} paths, and --paths can only be raised", plan.paths)
+    } else {
+        return None;
+    })
+}
+
+impl Run {
+    fn new(store: Store, plan: Plan, study: Study) -> Run {
+        Run { outputs: plan.detail.outputs(&study), store, plan, study }
+    }
+
+    pub fn store(&self) -> &Store {
+        &self.store
+    }
+
+    /// The run in `store`, or `None` if it has not been planned yet.
+    pub async fn find(store: &Store) -> Result<Option<Run>> {
+        let Some(bytes) = store.get(PLAN).await? else { return Ok(None) };
+        let plan = current_plan(store, &bytes).await?;
+        let Some(source) = store.get(STUDY).await? else { return Ok(None) };
+        if study_hash(&source) != plan.study_hash {
+            return Err(Error::Refused(format!(
+                "{} has been changed since the run was planned; `tailrace plan` with the \
+                 original study puts it back",
+                store.place(STUDY)
+            )));
+        }
+        let study = Study::parse(&store.place(STUDY), &source);
+        let study = study.map_err(|refusal| Error::Refused(refusal.to_string()))?;
+        Ok(Some(Run::new(store.clone(), plan, study)))
+    }
+
+    pub async fn open(store: &Store) -> Result<Run> {
+        Self::find(store).await?.ok_or_else(|| {
+            let location = store.location();
+            Error::Refused(format!("there is no run at {location}: it needs {PLAN} and {STUDY}"))
+        })
+    }
+
+    /// Plans the run, or takes up the same run where it stands. Anything else there is left alone.
+    /// `pilot` is called only for a new run, before anything is written.
+    pub async fn start(
+        store: &Store,
+        request: &Request,
+        pilot: impl AsyncFnOnce() -> Result<Pilot>,
+    ) -> Result<Run> {
+        let location = store.location();
+        // Listing comes first: if another command is planning here, its run.json is then found.
+        let occupant = store.any_entry().await?;
+        let stored = match (store.get(PLAN).await?, occupant) {
+            (Some(stored), _) => stored,
+            (None, Some(name)) => {
+                return Err(Error::Refused(format!(
+                    "{location} is not empty and is not a run (it holds `{name}`); \
+                     choose a new place for --out"
+                )));
+            }
+            (None, None) => {
+                let plan = Plan::new(request, study_hash(&request.source))?;
+                store.create(PLAN, json(&Plan { pilot: pilot().await?, ..plan })).await?
+            }
+        };
+        loop {
+            let plan = current_plan(store, &stored).await?;
+            if let Some(difference) = difference(&plan, request) {
+                return Err(Error::Refused(format!(
+                    "{location} holds a different run: {difference}; choose a new place for --out"
+                )));
+            }
+            let run = Run::new(store.clone(), plan, request.study.clone());
+            if request.paths == run.plan.paths {
+                run.complete_plan(&stored, &request.source).await?;
+                return Ok(run);
+            }
+            run.require_this_engine()?;
+            run.plan.raised(request.paths)?;
+            store
+                .create(&raise_name(run.plan.paths), json(&Raise { paths: request.paths }))
+                .await?;
+        }
+    }
+
+    /// Writes whatever of the plan a crash, or a raise, has left out of date.
+    async fn complete_plan(&self, stored: &[u8], source: &[u8]) -> Result<()> {
+        if self.store.get(STUDY).await?.is_none_or(|kept| kept != source) {
+            self.store.put(STUDY, Bytes::copy_from_slice(source)).await?;
+        }
+        if serde_json::from_slice::<Plan>(stored).is_ok_and(|old| old.paths < self.plan.paths) {
+            self.discard_results().await?;
+            self.store.put(PLAN, json(&self.plan)).await?;
+        }
+        Ok(())
+    }
+
+    /// Only the engine that began a run may add shards to it.
+    pub fn require_this_engine(&self) -> Result<()> {
+        if self.plan.engine_version == ENGINE_VERSION {
+            return Ok(());
+        }
+        Err(Error::Refused(format!(
+            "the run at {} was begun by Tailrace {}, and this is {ENGINE_VERSION}; \
+             only that version can add paths to it",
+            self.store.location(),
+            self.plan.engine_version
+        )))
+    }
+
+    async fn has_been_raised(&self) -> Result<bool> {
+        Ok(self.store.get(&raise_name(self.plan.paths)).await?.is_some())
+    }
+}

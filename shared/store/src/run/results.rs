@@ -1,0 +1,113 @@
+//! The result tables, and the record that marks a run as finished.
+
+use bytes::Bytes;
+use serde::{Deserialize, Serialize};
+
+use super::commits::WORK;
+use super::presence::WORKERS;
+use super::{FileRecord, Run, json};
+use crate::tables::{RESULT_TABLES, Results};
+use crate::{Error, Result, ShardIndex};
+
+pub(super) const RESULTS: &str = "results.json";
+
+#[derive(Serialize, Deserialize)]
+struct Finished {
+    /// Of the plan that was reduced.
+    identity: String,
+    paths: u64,
+    files: Vec<FileRecord>,
+}
+
+pub(super) fn result_file(table: &str) -> String {
+    format!("tables/{table}/part-000000000000.parquet")
+}
+
+impl Run {
+    /// The records of the result tables, if the run has been reduced at its present size.
+    pub(super) async fn result_records(&self) -> Result<Option<Vec<FileRecord>>> {
+        let Some(bytes) = self.store.get(RESULTS).await? else { return Ok(None) };
+        let finished: Finished =
+            serde_json::from_slice(&bytes).map_err(|_| self.damaged(RESULTS, "cannot be read"))?;
+        if finished.identity != self.plan.identity() {
+            return Ok(None);
+        }
+        if !finished.files.iter().map(|file| file.name.clone()).eq(RESULT_TABLES.map(result_file)) {
+            return Err(self.damaged(RESULTS, "does not list the result tables"));
+        }
+        Ok(Some(finished.files))
+    }
+
+    /// Whether the run has been reduced at its present size.
+    pub async fn is_finished(&self) -> Result<bool> {
+        match self.result_records().await {
+            Err(Error::Damaged { .. }) => Ok(false),
+            records => Ok(records?.is_some()),
+        }
+    }
+
+    /// The missing shards, or none if the run is finished: it may have dropped their files.
+    pub async fn shards_to_compute(&self) -> Result<Vec<ShardIndex>> {
+        let missing = self.missing_shards().await?;
+        Ok(if self.is_finished().await? { Vec::new() } else { missing })
+    }
+
+    /// The stored results, if the run is finished and they are intact.
+    pub async fn results(&self) -> Result<Option<Results>> {
+        match self.read_results().await {
+            Err(Error::Damaged { place, fault }) => {
+                tracing::warn!("{place} {fault}, so the stored results are not used");
+                Ok(None)
+            }
+            other => other,
+        }
+    }
+
+    async fn read_results(&self) -> Result<Option<Results>> {
+        let Some(records) = self.result_records().await? else { return Ok(None) };
+        let mut files: [Bytes; 3] = Default::default();
+        for (file, record) in files.iter_mut().zip(&records) {
+            *file = self.read_file(record).await?;
+        }
+        let results = Results::decode(files);
+        results
+            .map(Some)
+            .map_err(|error| self.damaged(RESULTS, format!("lists a bad table ({error})")))
+    }
+
+    /// Stores the results, marks the run as finished and removes its temporary files.
+    pub async fn finish(&self, results: &Results) -> Result<()> {
+        if self.has_been_raised().await? {
+            return Err(Error::Inconsistent(format!(
+                "another command has raised the run at {} past {} paths",
+                self.store.location(),
+                self.plan.paths
+            )));
+        }
+        let encoded = results.encode().map_err(|error| Error::Inconsistent(error.to_string()))?;
+        let mut files = Vec::new();
+        for (table, (rows, file)) in RESULT_TABLES.into_iter().zip(encoded) {
+            files.push(self.write_file(result_file(table), rows, file).await?);
+        }
+        let finished = Finished { identity: self.plan.identity(), paths: self.plan.paths, files };
+        self.store.put(RESULTS, json(&finished)).await?;
+        self.tidy().await;
+        Ok(())
+    }
+
+    /// Removes what a finished run no longer needs.
+    pub async fn tidy(&self) {
+        self.store.clear(WORK).await;
+        self.store.clear(WORKERS).await;
+        self.store.clear_staging().await;
+    }
+
+    /// Takes away results that no longer describe the run, so that no BI tool shows them.
+    pub async fn discard_results(&self) -> Result<()> {
+        self.store.delete(RESULTS).await?;
+        for table in RESULT_TABLES {
+            self.store.delete(&result_file(table)).await?;
+        }
+        Ok(())
+    }
+}

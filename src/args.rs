@@ -1,0 +1,259 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
+use tailrace_store::Detail;
+use tailrace_study::MAX_PATHS;
+
+const YEAR_SECONDS: u64 = 365 * 24 * 3600;
+
+/// Dynamic financial analysis for property-casualty insurers.
+#[derive(Parser)]
+#[command(
+    name = "tailrace",
+    version,
+    after_help = "Try:  tailrace run example:dfaic --out runs/dfaic"
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// The form of messages on standard error
+    #[arg(
+        long,
+        global = true,
+        env = "TAILRACE_LOG_FORMAT",
+        default_value = "text",
+        display_order = 100
+    )]
+    pub log_format: LogFormat,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum LogFormat {
+    Text,
+    Json,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a study on this machine, or go on with a run that was interrupted
+    Run(RunArgs),
+    /// Find every mistake in a study, and estimate the size of its output
+    Check(CheckArgs),
+    /// Write a starter study, and its schema for editors, into a folder
+    Init(InitArgs),
+    /// Print the JSON Schema of a study file
+    Schema,
+    /// Lease a run's shards to workers, then reduce it
+    Coordinator(CoordinatorArgs),
+    /// Compute shards, for a coordinator or as one task of an array job
+    Worker(WorkerArgs),
+    /// Write a run's plan, for workers that have no coordinator
+    Plan(PlanArgs),
+    /// Compute a run's result tables once its shards are there, and print them
+    Reduce(ReduceArgs),
+    /// Show a run's progress, workers and time left
+    Status(StatusArgs),
+    /// Check every file of a run against its commit
+    Verify(VerifyArgs),
+}
+
+impl Command {
+    /// Whether it runs unattended, so that its log should say what it is doing.
+    pub fn is_service(&self) -> bool {
+        matches!(self, Self::Coordinator(_) | Self::Worker(_))
+    }
+}
+
+#[derive(Args)]
+pub struct StudyArgs {
+    /// A study file, or example:dfaic, example:abc or example:large-claims
+    pub study: String,
+    /// How many futures to simulate, in place of the study's number
+    #[arg(long, value_name = "N", value_parser = path_count)]
+    pub paths: Option<u64>,
+    /// Which tables of paths to keep: summary (none), company or full [default: company]
+    #[arg(long)]
+    pub detail: Option<Detail>,
+}
+
+#[derive(Args)]
+pub struct PlanArgs {
+    #[command(flatten)]
+    pub study: StudyArgs,
+    /// Where the run goes: a folder, s3://, gs:// or az://
+    #[arg(long, value_name = "URL")]
+    pub out: String,
+    /// Chooses the random numbers, in place of the study's seed
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// Paths in each unit of work. It changes no result
+    #[arg(long, value_name = "N", value_parser = path_count)]
+    pub shard_paths: Option<u64>,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub store: StoreArgs,
+}
+
+#[derive(Args)]
+pub struct RunArgs {
+    #[command(flatten)]
+    pub plan: PlanArgs,
+    /// Workers inside this process
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    pub workers: Option<u16>,
+    #[command(flatten)]
+    pub threads: ThreadArgs,
+}
+
+#[derive(Args)]
+pub struct ThreadArgs {
+    /// Threads for each worker [default: the cores that this process may use]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Store")]
+pub struct StoreArgs {
+    /// Use the cloud identity of this machine or pod when the environment holds no keys
+    #[arg(long, env = "TAILRACE_INSTANCE_CREDENTIALS", value_parser = clap::builder::BoolishValueParser::new())]
+    pub instance_credentials: bool,
+    /// How long to keep trying when the store is down or throttling
+    #[arg(long, value_name = "SECONDS", default_value_t = 900, value_parser = value_parser!(u64).range(..=YEAR_SECONDS))]
+    pub store_patience: u64,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Security")]
+pub struct SecurityArgs {
+    /// A file that holds the shared token [or the token itself in TAILRACE_TOKEN]
+    #[arg(long, value_name = "FILE", env = "TAILRACE_TOKEN_FILE")]
+    pub token_file: Option<PathBuf>,
+    /// This process's certificate chain, as PEM [or the text itself in TAILRACE_TLS_CERT]
+    #[arg(long, value_name = "FILE", env = "TAILRACE_TLS_CERT_FILE")]
+    pub tls_cert: Option<PathBuf>,
+    /// Its private key [or TAILRACE_TLS_KEY]
+    #[arg(long, value_name = "FILE", env = "TAILRACE_TLS_KEY_FILE")]
+    pub tls_key: Option<PathBuf>,
+    /// The authority that signed the other side's certificate. On a coordinator it makes TLS mutual [or TAILRACE_TLS_CA]
+    #[arg(long, value_name = "FILE", env = "TAILRACE_TLS_CA_FILE")]
+    pub tls_ca: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct CoordinatorArgs {
+    /// The address that workers connect to, such as 127.0.0.1:7700
+    #[arg(long, value_name = "ADDR")]
+    pub listen: String,
+    /// Listen beyond loopback although there is no token
+    #[arg(long)]
+    pub allow_no_token: bool,
+    /// Also answer gRPC health checks here, without TLS or a token
+    #[arg(long, value_name = "ADDR")]
+    pub health_listen: Option<String>,
+    /// Serve Prometheus metrics at /metrics here
+    #[arg(long, value_name = "ADDR")]
+    pub metrics_listen: Option<String>,
+    /// A worker that is silent this long loses its shard
+    #[arg(long, value_name = "SECONDS", default_value_t = 30, value_parser = value_parser!(u64).range(1..=3600))]
+    pub lease_seconds: u64,
+    /// Workers inside this process
+    #[arg(long, value_name = "N", default_value_t = 0, value_parser = value_parser!(u16).range(..=1024))]
+    pub workers: u16,
+    #[command(flatten)]
+    pub threads: ThreadArgs,
+    #[command(flatten)]
+    pub plan: PlanArgs,
+    #[command(flatten)]
+    pub security: SecurityArgs,
+}
+
+#[derive(Args)]
+pub struct WorkerArgs {
+    /// The coordinator, such as http://127.0.0.1:7700
+    #[arg(long, value_name = "URL", conflicts_with_all = ["index", "of"])]
+    pub coordinator: Option<String>,
+    /// The run. With --coordinator, it lets a worker that starts late see that the run is over
+    #[arg(long, value_name = "URL", required_unless_present = "coordinator")]
+    pub run: Option<String>,
+    /// This task's number, from 0 [default: what Kubernetes, AWS Batch or Slurm has set]
+    #[arg(long, value_name = "I")]
+    pub index: Option<u64>,
+    /// The number of tasks
+    #[arg(long, value_name = "N", required_unless_present = "coordinator", value_parser = value_parser!(u64).range(1..))]
+    pub of: Option<u64>,
+    /// How long to wait for the coordinator [default: 3600] or, without one, for the plan [default: 0]
+    #[arg(long, value_name = "SECONDS", value_parser = value_parser!(u64).range(..=YEAR_SECONDS))]
+    pub wait: Option<u64>,
+    #[command(flatten)]
+    pub threads: ThreadArgs,
+    #[command(flatten)]
+    pub store: StoreArgs,
+    #[command(flatten)]
+    pub security: SecurityArgs,
+}
+
+#[derive(Args)]
+pub struct StatusArgs {
+    /// The run: a folder, s3://, gs:// or az://
+    #[arg(value_name = "URL")]
+    pub run: String,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub store: StoreArgs,
+}
+
+#[derive(Args)]
+pub struct ReduceArgs {
+    /// How long to wait for the plan and all the shards
+    #[arg(long, value_name = "SECONDS", default_value_t = 0, value_parser = value_parser!(u64).range(..=YEAR_SECONDS))]
+    pub wait: u64,
+    #[command(flatten)]
+    pub threads: ThreadArgs,
+    #[command(flatten)]
+    pub stored: StatusArgs,
+}
+
+#[derive(Args)]
+pub struct VerifyArgs {
+    /// Compute again whatever is damaged
+    #[arg(long)]
+    pub repair: bool,
+    #[command(flatten)]
+    pub threads: ThreadArgs,
+    #[command(flatten)]
+    pub stored: StatusArgs,
+}
+
+#[derive(Args)]
+pub struct CheckArgs {
+    #[command(flatten)]
+    pub study: StudyArgs,
+}
+
+#[derive(Args)]
+pub struct InitArgs {
+    /// The folder. It is created if need be, and no file in it is replaced
+    #[arg(value_name = "DIR")]
+    pub folder: PathBuf,
+    /// Start from a built-in study: dfaic, abc or large-claims
+    #[arg(long, value_name = "NAME", default_value = "starter", hide_default_value = true)]
+    pub example: String,
+}
+
+/// Takes 5000000, 5_000_000 and 5e6.
+fn path_count(text: &str) -> Result<u64, String> {
+    let number = text.replace('_', "").parse::<f64>().ok();
+    let whole = number.filter(|n| n.fract() == 0.0 && (1.0..=MAX_PATHS as f64).contains(n));
+    // 100.000 is a hundred thousand to some users and a hundred to others.
+    let plain = whole.filter(|_| !text.contains('.') || text.contains(['e', 'E']));
+    plain.map(|n| n as u64).ok_or_else(|| {
+        format!("give a whole number from 1 to {MAX_PATHS}, with no commas or points")
+    })
+}
