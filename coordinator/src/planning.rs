@@ -2,7 +2,7 @@
 
 use tailrace_math::simd::Level;
 use tailrace_model::{BLOCK_PATHS, Model, Pilot};
-use tailrace_store::tables::{PathTable, encode};
+use tailrace_store::tables::PathTable;
 use tailrace_store::{Detail, Request, Run, Store};
 use tailrace_study::Study;
 
@@ -24,8 +24,8 @@ pub fn trial(study: &Study, detail: Detail, simd: Level) -> Result<f64, Error> {
     let mut block = block.map_err(|error| refused(&error))?;
     let mut bytes = 0;
     for table in outputs.into_iter().map(|output| PathTable::new(output, study)) {
-        let batch = table.batch(study, &mut block).map_err(|error| refused(&error))?;
-        bytes += encode(&table.schema, &[batch]).map_err(|error| refused(&error))?.len();
+        let file = table.pages(study, &mut block).and_then(|pages| table.file(vec![pages]));
+        bytes += file.map_err(|error| refused(&error))?.len();
     }
     Ok(bytes as f64 / paths as f64)
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use tailrace_math::simd::Level;
 use tailrace_model::{BLOCK_PATHS, Model};
-use tailrace_store::tables::{PathTable, encode};
+use tailrace_store::tables::PathTable;
 use tailrace_store::{Presence, Run, ShardIndex};
 use tokio_util::sync::CancellationToken;
 
@@ -38,7 +38,7 @@ impl Engine {
         abandoned: &CancellationToken,
     ) -> Result<Vec<bytes::Bytes>, Error> {
         let Run { plan, study, outputs, .. } = &self.run;
-        let batches_from = |start: u64| {
+        let pages_from = |start: u64| {
             if abandoned.is_cancelled() {
                 return Err(Error::Stopped);
             }
@@ -46,16 +46,15 @@ impl Engine {
             let mut block = self.model.simulate(self.simd, &plan.pilot, block, outputs)?;
             self.tables
                 .iter()
-                .map(|table| table.batch(study, &mut block).map_err(unencodable))
+                .map(|table| table.pages(study, &mut block).map_err(unencodable))
                 .collect()
         };
         let starts: Vec<u64> = paths.clone().step_by(BLOCK_PATHS as usize).collect();
         let blocks: Vec<Vec<_>> =
-            starts.into_par_iter().map(batches_from).collect::<Result<_, _>>()?;
+            starts.into_par_iter().map(pages_from).collect::<Result<_, _>>()?;
         let mut blocks: Vec<_> = blocks.into_iter().map(Vec::into_iter).collect();
         let file = |table: &PathTable| {
-            let batches: Vec<_> = blocks.iter_mut().filter_map(Iterator::next).collect();
-            encode(&table.schema, &batches).map_err(unencodable)
+            table.file(blocks.iter_mut().filter_map(Iterator::next).collect()).map_err(unencodable)
         };
         self.tables.iter().map(file).collect()
     }

@@ -21,7 +21,7 @@ impl Outcomes for Losses<'_> {
         self.0.run.plan.paths
     }
 
-    fn scan(&self, visit: &mut dyn FnMut(&[Vec<f64>])) -> Result<(), Error> {
+    fn scan(&self, visit: &mut (dyn FnMut(&[Vec<f64>]) + Send)) -> Result<(), Error> {
         let study = &self.0.run.study;
         let variables = study.variables().len();
         self.0.scan(&Output::Coalitions.column_names(study), |columns| {

@@ -57,8 +57,13 @@ async fn from_paths(run: &Run, simd: Level, observer: Observer) -> Result<Result
         Meter::new(PASSES * files.iter().flatten().map(|file| file.bytes).sum::<u64>(), observer);
     let (run, runtime) = (std::sync::Arc::new(run.clone()), tokio::runtime::Handle::current());
     let results = compute(move || {
-        let [balance_sheets, coalitions] =
-            files.map(|files| Table { run: run.clone(), files, runtime: &runtime, meter: &meter });
+        let [balance_sheets, coalitions] = [0, 1].map(|at| Table {
+            run: run.clone(),
+            files: std::mem::take(&mut files[at]),
+            rows_per_path: wanted[at].rows_per_path(&run.study),
+            runtime: &runtime,
+            meter: &meter,
+        });
         let statistics = statistics::describe(simd, &balance_sheets)?;
         let (coalition_values, allocations) = games::play(simd, &coalitions)?;
         Ok::<_, Error>(Results { statistics, coalition_values, allocations })

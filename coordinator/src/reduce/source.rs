@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use futures::{StreamExt, stream};
 use rayon::prelude::*;
-use tailrace_store::tables::FigureReader;
+use tailrace_store::tables::{FigureColumn, FigureReader};
 use tailrace_store::{FileRecord, Run};
 use tokio::runtime::Handle;
 
@@ -13,6 +13,9 @@ use crate::{Error, Observer, Progress};
 
 /// Files are fetched ahead until about this much is in flight.
 const READ_AHEAD_BYTES: u64 = 48 << 20;
+
+/// Few enough paths for their figures to stay in cache from decoding to summing.
+const STRETCH_PATHS: usize = 4096;
 
 pub(super) struct Meter {
     bytes: u64,
@@ -34,18 +37,21 @@ impl Meter {
 pub(super) struct Table<'a> {
     pub(super) run: Arc<Run>,
     pub(super) files: Vec<FileRecord>,
+    pub(super) rows_per_path: usize,
     pub(super) runtime: &'a Handle,
     pub(super) meter: &'a Meter,
 }
 
 impl Table<'_> {
-    /// Hands `visit` these `columns` of each file in turn. It blocks, so it must be called from
+    /// Hands `visit` these `columns` for a stretch of paths at a time. It blocks, so it must be called from
     /// outside the runtime's own threads.
     pub(super) fn scan(
         &self,
         columns: &[impl AsRef<str> + Sync],
-        mut visit: impl FnMut(Vec<Vec<f64>>),
+        mut visit: impl FnMut(&[Vec<f64>]) + Send,
     ) -> Result<(), Error> {
+        let (stretch, mut values) =
+            (STRETCH_PATHS * self.rows_per_path, vec![Vec::new(); columns.len()]);
         let largest = self.files.iter().map(|file| file.bytes).fold(1, u64::max);
         let fetch = |record: &FileRecord| {
             let (run, record) = (self.run.clone(), record.clone());
@@ -59,15 +65,20 @@ impl Table<'_> {
             let unreadable =
                 |cause: String| self.run.damaged(&record.name, format!("cannot be read: {cause}"));
             let reader = FigureReader::new(file).map_err(|error| unreadable(error.to_string()))?;
-            let column = |name: &str| match reader.column(name) {
-                Ok(values) if values.len() as u64 == record.rows => Ok(values),
-                Ok(values) => Err(unreadable(format!("it has {} rows", values.len()))),
-                Err(error) => Err(unreadable(error.to_string())),
-            };
-            let values =
-                columns.par_iter().map(|name| column(name.as_ref())).collect::<Result<_, _>>()?;
-            drop(reader);
-            visit(values);
+            let readers = columns.iter().map(|name| reader.column(name.as_ref()));
+            let mut readers: Vec<FigureColumn> =
+                readers.collect::<Result<_, _>>().map_err(|error| unreadable(error.to_string()))?;
+            // One hand-over to the pool for the file, not one for each step of each stretch.
+            rayon::scope(|_| {
+                (0..record.rows as usize).step_by(stretch).try_for_each(|start| {
+                    let rows = stretch.min(record.rows as usize - start);
+                    let pairs = readers.par_iter_mut().zip(&mut values);
+                    pairs
+                        .try_for_each(|(reader, values)| reader.read(rows, values))
+                        .map(|()| visit(&values))
+                })
+            })
+            .map_err(|error| unreadable(error.to_string()))?;
             self.meter.add(record.bytes);
         }
         Ok(())

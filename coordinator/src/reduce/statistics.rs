@@ -117,7 +117,7 @@ impl Outcomes for Metrics<'_> {
         self.table.run.plan.paths
     }
 
-    fn scan(&self, visit: &mut dyn FnMut(&[Vec<f64>])) -> Result<(), Error> {
+    fn scan(&self, visit: &mut (dyn FnMut(&[Vec<f64>]) + Send)) -> Result<(), Error> {
         let mut names: Vec<&str> = METRICS.iter().flat_map(Metric::columns).copied().collect();
         names.sort_unstable();
         names.dedup();

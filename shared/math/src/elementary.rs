@@ -54,11 +54,14 @@ impl<S: Isa> Real<S> {
     /// The polynomial with these coefficients, constant term first.
     #[inline(always)]
     pub(crate) fn polynomial<const N: usize>(self, coefficients: &[f64; N]) -> Self {
-        let mut sum = Self::splat(coefficients[N - 1]);
-        for index in (0..N - 1).rev() {
-            sum = sum.mul_add(self, coefficients[index]);
+        // Horner's rule on the even and the odd terms side by side halves the chain of operations.
+        let square = self * self;
+        let mut halves = [Self::zero(); 2];
+        for index in (0..N).rev() {
+            let (half, term) = (&mut halves[index % 2], coefficients[index]);
+            *half = if index + 2 >= N { Self::splat(term) } else { half.mul_add(square, term) };
         }
-        sum
+        halves[1].mul_add(self, halves[0])
     }
 
     /// Splits exp x into 2^k and exp r − 1, where x = k ln 2 + r.

@@ -13,7 +13,7 @@ pub trait Outcomes {
 
     /// Hands every outcome to `visit`, always in the same order. A batch has a stretch of each
     /// series, of any length.
-    fn scan(&self, visit: &mut dyn FnMut(&[Vec<f64>])) -> Result<(), Self::Error>;
+    fn scan(&self, visit: &mut (dyn FnMut(&[Vec<f64>]) + Send)) -> Result<(), Self::Error>;
 }
 
 impl Outcomes for [Vec<f64>] {
@@ -23,7 +23,7 @@ impl Outcomes for [Vec<f64>] {
         self.first().map_or(0, |series| series.len() as u64)
     }
 
-    fn scan(&self, visit: &mut dyn FnMut(&[Vec<f64>])) -> Result<(), Infallible> {
+    fn scan(&self, visit: &mut (dyn FnMut(&[Vec<f64>]) + Send)) -> Result<(), Infallible> {
         visit(self);
         Ok(())
     }
@@ -32,7 +32,7 @@ impl Outcomes for [Vec<f64>] {
 /// Scans in stretches that start at multiples of [`CHUNK`], however the source batches them.
 pub(crate) fn scan_aligned<O: Outcomes + ?Sized>(
     outcomes: &O,
-    mut visit: impl FnMut(&[&[f64]]),
+    mut visit: impl FnMut(&[&[f64]]) + Send,
 ) -> Result<(), O::Error> {
     let mut pending: Vec<Vec<f64>> = Vec::new();
     let length = |series: &[Vec<f64>]| series.first().map_or(0, Vec::len);

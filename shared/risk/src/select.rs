@@ -45,19 +45,29 @@ impl Window {
     fn observe<S: Isa>(&mut self, values: &[f64]) {
         let vectors = values.chunks_exact(S::LANES);
         vectors.remainder().iter().for_each(|&value| self.place(value, 1));
-        let (low, high, mut below_count) =
-            (Real::<S>::splat(self.low), Real::splat(self.high), 0u32);
+        let (low, high) = (Real::<S>::splat(self.low), Real::splat(self.high));
+        let count = |lanes: u32| u64::from(lanes.count_ones());
+        let (mut below, mut at_low, mut at_high) = (0u64, 0u64, 0u64);
         for lanes in vectors {
             let vector = Real::<S>::load(lanes);
-            let (below, above) = (vector.below(low).bits(), vector.above(high).bits());
-            below_count += below.count_ones();
-            let mut within = !(below | above) & ((1 << S::LANES) - 1);
-            while within != 0 {
-                self.place(lanes[within.trailing_zeros() as usize], 1);
-                within &= within - 1;
+            let (under, over) = (vector.below(low).bits(), vector.above(high).bits());
+            below = below.wrapping_add(count(under));
+            let within = !(under | over) & ((1 << S::LANES) - 1);
+            if within == 0 {
+                continue;
+            }
+            let (past_low, short_of_high) = (vector.above(low).bits(), vector.below(high).bits());
+            at_low += count(within & !past_low);
+            at_high += count(within & past_low & !short_of_high);
+            let mut inside = past_low & short_of_high;
+            while inside != 0 {
+                self.inside.push(lanes[inside.trailing_zeros() as usize]);
+                inside &= inside - 1;
             }
         }
-        self.below += u64::from(below_count);
+        self.below += below;
+        self.at_low += at_low;
+        self.at_high += at_high;
         self.seen += values.len() as u64;
         // Eight standard deviations of the quantile's rank, and a margin for short streams.
         let reach = (8.0 * (self.seen as f64 * self.level.variance()).sqrt()) as u64 + 48;

@@ -85,7 +85,7 @@ impl Outcomes for Batched<'_> {
         self.0.len() as u64
     }
 
-    fn scan(&self, visit: &mut dyn FnMut(&[Vec<f64>])) -> Result<(), Infallible> {
+    fn scan(&self, visit: &mut (dyn FnMut(&[Vec<f64>]) + Send)) -> Result<(), Infallible> {
         self.0.chunks(self.1).for_each(|batch| visit(&[batch.to_vec()]));
         Ok(())
     }

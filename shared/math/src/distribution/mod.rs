@@ -9,7 +9,7 @@ pub use law::Law;
 use crate::count::{first_at_most, survival_table};
 use crate::curve::Curve;
 use crate::normal::SCORE_LIMIT;
-use crate::simd::Scalar;
+use crate::simd::{Scalar, map_in_pairs};
 use crate::special::{ln_gamma_quantile, logit_beta_quantile};
 use crate::{Isa, ParameterError, Real, require, vectorized};
 
@@ -203,23 +203,31 @@ impl Distribution {
 
     /// Replaces each chance of being exceeded by the value that has it.
     pub fn at_survivals<S: Isa>(&self, values: &mut [Real<S>]) {
-        // Two short loops overlap their iterations better than one long one.
+        // Two short loops overlap their iterations better than one long one, and a loop for one
+        // family has no branch.
+        macro_rules! each {
+            (|$x:ident| $formula:expr) => {
+                map_in_pairs(
+                    values,
+                    #[inline(always)]
+                    |$x| $formula,
+                )
+            };
+        }
         vectorized!(S, {
             match &self.quantile {
                 Quantile::Score(quantile) => {
-                    for value in values.iter_mut() {
-                        *value = -value.inverse_normal();
-                    }
+                    each!(|survival| -survival.inverse_normal());
                     for value in values {
                         *value = quantile.at(*value).min(self.limit);
                     }
                 }
                 &Quantile::Hazard(quantile) => {
-                    for value in values.iter_mut() {
-                        *value = -value.ln();
-                    }
-                    for value in values {
-                        *value = quantile.at(*value).min(self.limit);
+                    each!(|survival| -survival.ln());
+                    match quantile {
+                        OfHazard::Pareto { .. } => each!(|h| quantile.at(h).min(self.limit)),
+                        OfHazard::Parbull { .. } => each!(|h| quantile.at(h).min(self.limit)),
+                        _ => each!(|h| quantile.at(h).min(self.limit)),
                     }
                 }
                 Quantile::Steps { values: steps, survival } => {

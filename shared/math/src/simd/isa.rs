@@ -101,7 +101,7 @@ impl Isa for Scalar {
 
 /// Twice the lanes of `S`.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Pair<S>(PhantomData<S>);
+pub(crate) struct Pair<S>(PhantomData<S>);
 
 /// Defines each function as the same function of `S` on both halves.
 macro_rules! on_both {

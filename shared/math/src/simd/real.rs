@@ -2,7 +2,7 @@
 
 use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
-use super::{Isa, MAX_LANES, Scalar};
+use super::{Isa, MAX_LANES, Pair, Scalar};
 
 const SIGN: u64 = 1 << 63;
 
@@ -109,6 +109,19 @@ impl<S: Isa> Real<S> {
     #[inline(always)]
     pub fn share_of(self, whole: Self) -> Self {
         whole.above(0.0).select(self / whole, 0.0)
+    }
+}
+
+/// Applies `function` to two values at a time, so that a long chain of operations on one overlaps
+/// the chain on the other. It must not use [`Real::map`], which has no room for the extra lanes.
+#[inline(always)]
+pub(crate) fn map_in_pairs<S: Isa>(
+    values: &mut [Real<S>],
+    function: impl Fn(Real<Pair<S>>) -> Real<Pair<S>>,
+) {
+    for pair in values.chunks_mut(2) {
+        let last = pair.len() - 1;
+        (pair[0].0, pair[last].0) = function(Real((pair[0].0, pair[last].0))).0;
     }
 }
 

@@ -20,7 +20,7 @@ pub fn dictionary_page() -> String {
 fn section(table: &str, columns: &[Definition]) -> String {
     let row = |Definition { field, unit, doc }: &Definition| {
         let kind = match field.data_type() {
-            DataType::Utf8 => "text",
+            DataType::Utf8 | DataType::Dictionary(..) => "text",
             DataType::Int32 => "int32",
             DataType::Int64 => "int64",
             _ => "double",

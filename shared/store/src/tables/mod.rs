@@ -1,21 +1,35 @@
 //! The tables: their columns, their Parquet form, and the data dictionary that describes both.
 
 mod dictionary;
-mod encoding;
+mod pages;
 mod paths;
+mod reader;
 mod results;
 
 pub use dictionary::dictionary_page;
-pub use encoding::{FigureReader, encode};
-pub use parquet::errors::ParquetError;
+pub use pages::Pages;
 pub use paths::{PathTable, output_name};
+pub use reader::{FigureColumn, FigureReader};
 pub(crate) use results::RESULT_TABLES;
 pub use results::{AllocationRow, CoalitionRow, Results, StatisticRow};
 
 use arrow_schema::{DataType, Field};
+use parquet::basic::Compression;
+use parquet::file::properties::{EnabledStatistics, WriterProperties};
 
 /// The name of the study as written, among strategies.
 pub const BASE_STRATEGY: &str = "base";
+
+/// Parquet in the form that every BI tool reads: version 1 pages, plain or dictionary encoding,
+/// and Snappy.
+fn properties() -> WriterProperties {
+    WriterProperties::builder()
+        .set_created_by(format!("tailrace version {}", crate::ENGINE_VERSION))
+        .set_compression(Compression::SNAPPY)
+        .set_statistics_enabled(EnabledStatistics::Chunk)
+        .set_offset_index_disabled(true)
+        .build()
+}
 
 /// A column, as both the schema and the dictionary need it.
 struct Definition {

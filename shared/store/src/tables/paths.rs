@@ -2,11 +2,17 @@
 
 use std::sync::Arc;
 
-use arrow_array::{ArrayRef, Float64Array, Int32Array, Int64Array, RecordBatch, StringArray};
-use arrow_schema::{ArrowError, DataType, Schema, SchemaRef};
+use arrow_array::{
+    ArrayRef, DictionaryArray, Float64Array, Int32Array, Int64Array, RecordBatch, StringArray,
+    UInt8Array,
+};
+use arrow_schema::{DataType, Schema, SchemaRef};
+use bytes::Bytes;
+use parquet::errors::Result;
 use tailrace_model::{Block, Output, Unit};
 use tailrace_study::Study;
 
+use super::pages::{Pages, assemble};
 use super::{BASE_STRATEGY, Definition};
 
 pub fn output_name(output: Output) -> &'static str {
@@ -44,7 +50,10 @@ fn keys(output: Output) -> &'static [Key] {
 
 impl Key {
     fn definition(self) -> Definition {
-        let text = |name, doc| Definition::new(name, DataType::Utf8, "", doc);
+        let text = |name, doc| {
+            let labels = DataType::Dictionary(DataType::UInt8.into(), DataType::Utf8.into());
+            Definition::new(name, labels, "", doc)
+        };
         match self {
             Self::Strategy => text("strategy", "`base`, the study as written."),
             Self::Entity => text("entity", "The company's name."),
@@ -63,26 +72,31 @@ impl Key {
     /// The column for a block whose paths have `rows` rows each.
     fn array(self, study: &Study, block: &Block, rows: usize) -> ArrayRef {
         let (years, entity) = (study.years, &study.entity);
-        let of_each_path = block.paths.clone().flat_map(|_| 0..rows);
-        let text = |label: &dyn Fn(usize) -> String| {
-            let labels: Vec<String> = (0..rows).map(label).collect();
-            let all: Vec<&str> = of_each_path.clone().map(|row| labels[row].as_str()).collect();
-            Arc::new(StringArray::from_iter_values(all)) as ArrayRef
+        let paths = (block.paths.end - block.paths.start) as usize;
+        // A study's lists have at most 200 entries, so a byte can number them.
+        let text = |labels: Vec<String>| {
+            let of_path: Vec<u8> = (0..rows).map(|row| (row * labels.len() / rows) as u8).collect();
+            let numbers = UInt8Array::from(of_path.repeat(paths));
+            Arc::new(DictionaryArray::new(numbers, Arc::new(StringArray::from(labels)))) as ArrayRef
         };
         match self {
-            Self::Strategy => text(&|_| BASE_STRATEGY.into()),
-            Self::Entity => text(&|_| entity.name.clone()),
-            Self::Line => text(&|row| entity.lines[row / years].name.clone()),
-            Self::Class => text(&|row| entity.assets[row / years].name.clone()),
-            Self::Variable => text(&|row| study.variables()[row].name()),
+            Self::Strategy => text(vec![BASE_STRATEGY.into()]),
+            Self::Entity => text(vec![entity.name.clone()]),
+            Self::Line => text(entity.lines.iter().map(|line| line.name.clone()).collect()),
+            Self::Class => text(entity.assets.iter().map(|class| class.name.clone()).collect()),
+            Self::Variable => text(study.variables().iter().map(|one| one.name()).collect()),
             Self::Path => {
-                let paths =
-                    block.paths.clone().flat_map(|path| std::iter::repeat_n(path as i64, rows));
-                Arc::new(Int64Array::from_iter_values(paths))
+                let mut numbers = vec![0; paths * rows];
+                numbers
+                    .chunks_exact_mut(rows)
+                    .zip(block.paths.clone())
+                    .for_each(|(of, p)| of.fill(p as i64));
+                Arc::new(Int64Array::from(numbers))
             }
-            Self::Year => Arc::new(Int32Array::from_iter_values(
-                of_each_path.map(|row| (row % years) as i32 + 1),
-            )),
+            Self::Year => {
+                let of_path: Vec<i32> = (0..rows).map(|row| (row % years) as i32 + 1).collect();
+                Arc::new(Int32Array::from(of_path.repeat(paths)))
+            }
         }
     }
 }
@@ -107,10 +121,10 @@ pub(super) fn definitions(output: Output, coalitions: &[String]) -> Vec<Definiti
     all
 }
 
-/// Turns a study's blocks into Arrow batches of one table.
+/// Turns a study's blocks into Arrow batches of one table, and those into Parquet.
 pub struct PathTable {
     output: Output,
-    pub schema: SchemaRef,
+    schema: SchemaRef,
 }
 
 impl PathTable {
@@ -120,13 +134,22 @@ impl PathTable {
         PathTable { output, schema: Arc::new(Schema::new(fields)) }
     }
 
-    /// Moves the table's figures out of `block`, without copying them.
-    pub fn batch(&self, study: &Study, block: &mut Block) -> Result<RecordBatch, ArrowError> {
+    /// Takes the table's figures out of `block` and encodes them, while they are still in cache.
+    pub fn pages(&self, study: &Study, block: &mut Block) -> Result<Pages> {
+        Pages::encode(&self.batch(study, block)?)
+    }
+
+    /// One Parquet file of consecutive blocks.
+    pub fn file(&self, blocks: Vec<Pages>) -> Result<Bytes> {
+        assemble(&self.schema, blocks)
+    }
+
+    fn batch(&self, study: &Study, block: &mut Block) -> Result<RecordBatch> {
         let rows = self.output.rows_per_path(study);
         let mut arrays: Vec<ArrayRef> =
             keys(self.output).iter().map(|key| key.array(study, block, rows)).collect();
         let figures = block.take(self.output).into_iter();
         arrays.extend(figures.map(|column| Arc::new(Float64Array::from(column)) as ArrayRef));
-        RecordBatch::try_new(self.schema.clone(), arrays)
+        Ok(RecordBatch::try_new(self.schema.clone(), arrays)?)
     }
 }

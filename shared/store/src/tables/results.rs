@@ -7,11 +7,12 @@ use arrow_array::types::{Float64Type, Int32Type};
 use arrow_array::{Array, ArrayRef, Float64Array, Int32Array, RecordBatch, StringArray};
 use arrow_schema::{DataType, Field, Schema};
 use bytes::Bytes;
+use parquet::arrow::ArrowWriter;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReader;
 use parquet::errors::{ParquetError, Result};
 use serde::Serialize;
 
-use super::{Definition, encode};
+use super::{Definition, properties};
 
 pub(crate) const RESULT_TABLES: [&str; 3] = ["statistics", "coalition_values", "allocations"];
 
@@ -75,8 +76,9 @@ macro_rules! row {
                 let fields: Vec<Field> = Self::definitions().into_iter().map(|d| d.field).collect();
                 let schema = Arc::new(Schema::new(fields));
                 let arrays = vec![$(<$Type>::array(rows.iter().map(|r| r.$field.clone()).collect())),*];
-                let batch = RecordBatch::try_new(schema.clone(), arrays)?;
-                Ok((rows.len() as u64, encode(&schema, &[batch])?))
+                let mut file = ArrowWriter::try_new(Vec::new(), schema.clone(), Some(properties()))?;
+                file.write(&RecordBatch::try_new(schema, arrays)?)?;
+                Ok((rows.len() as u64, file.into_inner()?.into()))
             }
 
             fn decode(file: Bytes) -> Result<Vec<Self>> {
