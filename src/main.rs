@@ -14,8 +14,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-/// The system allocator gives large buffers back at once, and faulting them in again was a sixth
-/// of a run's time.
+/// The system allocator gives large buffers back at once, and every file then pays to fault them in.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

@@ -1,4 +1,4 @@
-//! Reduces a run's paths to its result tables, streaming each table twice.
+//! Reduces a run's paths to its result tables, streaming its files.
 
 mod games;
 mod source;
@@ -6,7 +6,6 @@ mod statistics;
 
 use futures::{StreamExt, TryStreamExt, stream};
 use tailrace_math::simd::Level;
-use tailrace_model::Output;
 use tailrace_risk::Probability;
 use tailrace_store::tables::Results;
 use tailrace_store::{FileRecord, Run};
@@ -15,7 +14,8 @@ use crate::{Error, Observer, compute};
 use source::{Meter, Table};
 
 const COMMITS_AT_ONCE: usize = 32;
-const PASSES: u64 = 2;
+/// How often the balance sheets and the coalitions are read.
+const PASSES: [u64; 2] = [1, 2];
 
 /// The run's results: those stored if they are intact, or else newly computed and stored.
 pub async fn reduce(run: &Run, simd: Level, observer: Observer) -> Result<Results, Error> {
@@ -42,25 +42,23 @@ async fn from_paths(run: &Run, simd: Level, observer: Observer) -> Result<Result
         )));
     }
     let mut files: [Vec<FileRecord>; 2] = Default::default();
-    let wanted = [Output::BalanceSheets, Output::Coalitions];
     let commits = stream::iter(0..run.plan.shards).map(|shard| run.read_commit(shard));
     let mut commits = commits.buffered(COMMITS_AT_ONCE);
     while let Some(commit) = commits.try_next().await? {
-        for (file, output) in commit.files.into_iter().zip(run.outputs.iter().cycle()) {
-            if let Some(table) = wanted.iter().position(|wanted| wanted == output) {
-                files[table].push(file);
-            }
+        for part in commit.files.chunks(run.outputs.len()) {
+            files.iter_mut().zip(part).for_each(|(table, file)| table.push(file.clone()));
         }
     }
 
-    let meter =
-        Meter::new(PASSES * files.iter().flatten().map(|file| file.bytes).sum::<u64>(), observer);
+    let bytes =
+        files.iter().zip(PASSES).flat_map(|(table, n)| table.iter().map(move |f| n * f.bytes));
+    let meter = Meter::new(bytes.sum(), observer);
     let (run, runtime) = (std::sync::Arc::new(run.clone()), tokio::runtime::Handle::current());
     let results = compute(move || {
         let [balance_sheets, coalitions] = [0, 1].map(|at| Table {
             run: run.clone(),
             files: std::mem::take(&mut files[at]),
-            rows_per_path: wanted[at].rows_per_path(&run.study),
+            rows_per_path: run.outputs[at].rows_per_path(&run.study),
             runtime: &runtime,
             meter: &meter,
         });

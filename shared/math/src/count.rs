@@ -1,5 +1,6 @@
 //! Claim counts, drawn by inverting a table of their exact probabilities.
 
+use crate::simd::MAX_LANES;
 use crate::{Isa, ParameterError, Real, require};
 
 /// The most claims that one source can give in a year. It bounds a worker's memory.
@@ -81,7 +82,7 @@ impl Count {
     /// The smallest count that is exceeded with probability at most `survival`.
     #[inline(always)]
     pub fn at_survival<S: Isa>(&self, survival: Real<S>) -> Real<S> {
-        survival.map(|s| (self.least + first_at_most(&self.survival, s)) as u32 as f64)
+        look_up(&self.survival, survival, |entry| (self.least + entry) as u32 as f64)
     }
 }
 
@@ -98,8 +99,30 @@ pub(crate) fn survival_table(weights: &[f64]) -> Vec<f64> {
     table
 }
 
-/// The first entry of a survival table that is at most `survival`.
+/// The `value` of the first entry of a survival table that is at most `survival`.
 #[inline(always)]
-pub(crate) fn first_at_most(table: &[f64], survival: f64) -> usize {
-    table.partition_point(|&entry| entry > survival).min(table.len() - 1)
+pub(crate) fn look_up<S: Isa>(
+    table: &[f64],
+    survival: Real<S>,
+    value: impl Fn(usize) -> f64,
+) -> Real<S> {
+    // One binary search a lane, all in step, so that none waits for its own last load.
+    let (mut lanes, mut firsts, mut length) =
+        (survival.to_array(), [0usize; MAX_LANES], table.len());
+    while length > 1 {
+        let half = length / 2;
+        for (first, &wanted) in firsts.iter_mut().zip(&lanes[..S::LANES]) {
+            let later = first.wrapping_add(half);
+            *first = std::hint::select_unpredictable(
+                table[later.wrapping_sub(1)] > wanted,
+                later,
+                *first,
+            );
+        }
+        length -= half;
+    }
+    for (lane, &first) in lanes[..S::LANES].iter_mut().zip(&firsts) {
+        *lane = value(first);
+    }
+    Real::load(&lanes)
 }

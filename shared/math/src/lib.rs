@@ -10,6 +10,7 @@ mod curve;
 mod distribution;
 mod elementary;
 mod normal;
+mod power;
 mod random;
 pub mod simd;
 mod special;

@@ -11,6 +11,7 @@ use crate::coalitions::{Book, Coalitions};
 use crate::dependence::{DependenceModel, Draws};
 use crate::economy::{EconomyModel, Scenario};
 use crate::investments::{Holdings, Portfolio};
+use crate::output::headline_positions;
 use crate::reinsurance::{Outcome, Pool, Premiums, Recoveries, StopLosses, Workspace};
 use crate::underwriting::{Flows, Gross, LineModel, Projection};
 use crate::{Block, NotFinite, Output, Pilot};
@@ -27,6 +28,7 @@ pub struct Model {
     /// For coalitions without the assets, and with them.
     portfolios: [Portfolio; 2],
     variables: Vec<Variable>,
+    headlines: Vec<usize>,
 }
 
 /// The underwriting of one vector of paths. It is allocated once a block and then overwritten.
@@ -76,6 +78,7 @@ impl Model {
                 Portfolio::actual(entity, &economy),
             ],
             variables: study.variables(),
+            headlines: headline_positions(),
             study: study.clone(),
             economy,
             pools,
@@ -92,7 +95,11 @@ impl Model {
         outputs: &[Output],
     ) -> Result<Block, NotFinite> {
         let block = Block::new(&self.study, paths, outputs);
-        level.run(Simulation { model: self, pilot, block }).finish(&self.study)
+        let block = level.run(Simulation { model: self, pilot, block });
+        level.accelerate(
+            #[inline(always)]
+            || block.finish(&self.study),
+        )
     }
 
     pub(crate) fn projection<S: Isa>(&self, line: usize) -> Projection<S> {
@@ -177,21 +184,18 @@ impl Model {
         let (scenario, years) = (&state.scenario, self.study.years);
         vectorized!(S, {
             for index in 0..years {
-                if block.wants(Output::BalanceSheets) {
-                    let statement = ledger.statements[index + 1].fields();
-                    let flows = ledger.totals[index + 1].fields();
-                    block.put(Output::BalanceSheets, first_path, index, 0, &statement);
-                    block.put(Output::BalanceSheets, first_path, index, statement.len(), &flows);
+                let statement = ledger.statements[index + 1].fields();
+                let flows = ledger.totals[index + 1].fields();
+                block.put(Output::BalanceSheets, first_path, index, 0, &statement);
+                block.put(Output::BalanceSheets, first_path, index, statement.len(), &flows);
+                if block.wants(Output::Headlines) {
+                    for (column, &at) in self.headlines.iter().enumerate() {
+                        let figure =
+                            statement.get(at).unwrap_or_else(|| &flows[at - statement.len()]);
+                        block.put(Output::Headlines, first_path, index, column, &[*figure]);
+                    }
                 }
-                if block.wants(Output::Economy) {
-                    block.put(
-                        Output::Economy,
-                        first_path,
-                        index,
-                        0,
-                        &scenario.years[index].fields(),
-                    );
-                }
+                block.put(Output::Economy, first_path, index, 0, &scenario.years[index].fields());
                 if block.wants(Output::AssetReturns) {
                     for (class, year) in scenario.returns[index].iter().enumerate() {
                         block.put(

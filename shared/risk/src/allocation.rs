@@ -9,7 +9,7 @@ use tailrace_math::simd::Level;
 
 use crate::outcomes::scan_aligned;
 use crate::sum::{CHUNK, Sum, total, total_of_pairs};
-use crate::survey::{Survey, survey};
+use crate::survey::{Survey, Wanted, survey};
 use crate::{Coalition, Estimate, Method, Outcomes, Probability};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -54,15 +54,6 @@ pub struct Share {
     pub capital: Option<Estimate>,
 }
 
-impl Statistic {
-    fn level(self) -> Option<Probability> {
-        match self {
-            Self::Tvar(level) | Self::Var(level) => Some(level),
-            Self::StdDev | Self::Variance => None,
-        }
-    }
-}
-
 /// The second pass for one measure.
 struct Pass<'a> {
     measure: Measure,
@@ -77,8 +68,8 @@ struct Pass<'a> {
 /// Sums over some paths.
 #[derive(Clone)]
 struct Sums<T> {
-    /// By coalition: the excess over VaR, the influence, and its square.
-    coalitions: Vec<[T; 3]>,
+    /// By coalition: the influence, and its square.
+    coalitions: Vec<[T; 2]>,
     /// By method, over the players' influences and then the whole's: each alone, then each pair.
     methods: Vec<Vec<T>>,
 }
@@ -87,14 +78,14 @@ impl Pass<'_> {
     fn zero<T: Default + Copy>(&self) -> Sums<T> {
         let size = self.players + 1;
         Sums {
-            coalitions: vec![[T::default(); 3]; self.surveys.len()],
+            coalitions: vec![[T::default(); 2]; self.surveys.len()],
             methods: vec![vec![T::default(); size + size * size]; Method::ALL.len()],
         }
     }
 
-    /// Fills `influence`, up to a constant, and returns the sum of the excesses over VaR.
+    /// Fills `influence`, up to a constant.
     #[inline(always)]
-    fn influence(&self, survey: &Survey, losses: &[f64], influence: &mut [f64]) -> f64 {
+    fn influence(&self, survey: &Survey, losses: &[f64], influence: &mut [f64]) {
         let (mean, of_mean) = (survey.mean, if self.measure.less_mean { 1.0 } else { 0.0 });
         macro_rules! fill {
             (|$x:ident| $formula:expr) => {
@@ -105,9 +96,8 @@ impl Pass<'_> {
         }
         match self.measure.statistic {
             Statistic::Tvar(level) => {
-                let (var, scale) = (survey.quantile(level), 1.0 / (1.0 - level.get()));
-                fill!(|x| var.excess(x) * scale);
-                return total(losses, |x| var.excess(x));
+                let (var, scale) = (survey.quantile(level).value, 1.0 / (1.0 - level.get()));
+                fill!(|x| if x > var { (x - var) * scale } else { 0.0 });
             }
             Statistic::Var(level) => {
                 let var = survey.quantile(level);
@@ -121,7 +111,6 @@ impl Pass<'_> {
                 fill!(|x| (x - mean) * (x - mean) - survey.variance);
             }
         }
-        0.0
     }
 
     /// The sums over the chunk of `series` that begins at `start`.
@@ -132,8 +121,8 @@ impl Pass<'_> {
         let mut influence = vec![0.0; length];
         let mut combined = vec![vec![0.0; length]; Method::ALL.len() * self.players];
         for (at, survey) in self.surveys.iter().enumerate() {
-            let excess = self.influence(survey, &series[at][start..start + length], &mut influence);
-            sums.coalitions[at] = [excess, total(&influence, |x| x), total(&influence, |x| x * x)];
+            self.influence(survey, &series[at][start..start + length], &mut influence);
+            sums.coalitions[at] = [total(&influence, |x| x), total(&influence, |x| x * x)];
             for &(row, weight) in &self.weights[at] {
                 combined[row].iter_mut().zip(&influence).for_each(|(sum, x)| *sum += weight * x);
             }
@@ -160,9 +149,9 @@ impl Pass<'_> {
 
     fn finish(&self, sums: &Sums<Sum>) -> Game {
         let n = self.count as f64;
-        let value = |(survey, [excess, sum, squares]): (&Survey, &[Sum; 3])| {
+        let value = |(survey, [sum, squares]): (&Survey, &[Sum; 2])| {
             let statistic = match self.measure.statistic {
-                Statistic::Tvar(level) => survey.quantile(level).tvar(excess.get(), self.count),
+                Statistic::Tvar(level) => survey.quantile(level).tvar(self.count).value,
                 Statistic::Var(level) => survey.quantile(level).value,
                 Statistic::StdDev => survey.variance.sqrt(),
                 Statistic::Variance => survey.variance,
@@ -231,14 +220,17 @@ pub fn allocate<O: Outcomes + ?Sized>(
 ) -> Result<Vec<Game>, O::Error> {
     let coalitions = Coalition::all(players).count();
     let group = |variable: usize| variable * coalitions..(variable + 1) * coalitions;
-    let mut levels = vec![Vec::new(); variables * coalitions];
+    let mut wanted = vec![Wanted::default(); variables * coalitions];
     for measure in measures {
-        for wanted in &mut levels[group(measure.variable)] {
-            let new = measure.statistic.level().filter(|level| !wanted.contains(level));
-            wanted.extend(new);
+        for wanted in &mut wanted[group(measure.variable)] {
+            match measure.statistic {
+                Statistic::Tvar(level) => wanted.add(level, true),
+                Statistic::Var(level) => wanted.add(level, false),
+                Statistic::StdDev | Statistic::Variance => {}
+            }
         }
     }
-    let surveys = survey(simd, outcomes, &levels)?;
+    let surveys = survey(simd, outcomes, &wanted)?;
 
     let weights_of = |coalition: Coalition| {
         let all = Method::ALL.iter().flat_map(|method| {

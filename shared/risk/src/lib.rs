@@ -1,7 +1,7 @@
 //! Risk measures, games and allocations, each with its Monte Carlo standard error.
 //!
 //! Losses are positive, and every outcome is equally likely. Figures are exact for the outcomes
-//! given: nothing is sketched. The outcomes are streamed, twice, through [`Outcomes`], and no figure
+//! given: nothing is sketched. The outcomes are streamed through [`Outcomes`], and no figure
 //! depends on how they are batched. This crate does no I/O and knows nothing of insurers.
 
 mod allocation;

@@ -4,6 +4,40 @@ use tailrace_math::simd::Kernel;
 use tailrace_math::{Isa, Real, vectorized};
 
 use crate::Probability;
+use crate::sum::{Sum, total};
+
+/// How far some outcomes lie above a point.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Excesses {
+    count: f64,
+    pub(crate) sum: Sum,
+    pub(crate) squares: Sum,
+}
+
+impl Excesses {
+    /// Adds the outcomes of one chunk that are above `point`.
+    #[inline(always)]
+    pub(crate) fn observe(&mut self, point: f64, chunk: &[f64]) {
+        let excess = |x: f64| if x > point { x - point } else { 0.0 };
+        self.count += total(chunk, |x| if x > point { 1.0 } else { 0.0 });
+        self.sum.add(total(chunk, excess));
+        self.squares.add(total(chunk, |x| excess(x) * excess(x)));
+    }
+
+    fn add(&mut self, excess: f64, times: u64) {
+        self.count += times as f64;
+        self.sum.add(times as f64 * excess);
+        self.squares.add(times as f64 * excess * excess);
+    }
+
+    /// Measures from a point that is `drop` lower. Every term is positive, so nothing cancels.
+    fn lower(&mut self, drop: f64) {
+        if self.count > 0.0 {
+            self.squares.add(drop * (2.0 * self.sum.get() + self.count * drop));
+            self.sum.add(self.count * drop);
+        }
+    }
+}
 
 /// Keeps only the outcomes near a running quantile, and counts the rest (Munro and Paterson, 1980).
 ///
@@ -20,12 +54,24 @@ pub(crate) struct Window {
     at_low: u64,
     at_high: u64,
     inside: Vec<f64>,
+    /// The outcomes above the window, if the tail beyond the quantile is wanted.
+    above: Option<Excesses>,
 }
 
 impl Window {
-    pub(crate) fn new(level: Probability) -> Window {
+    pub(crate) fn new(level: Probability, with_tail: bool) -> Window {
         let (low, high) = (f64::NEG_INFINITY, f64::INFINITY);
-        Window { level, seen: 0, low, high, below: 0, at_low: 0, at_high: 0, inside: Vec::new() }
+        Window {
+            level,
+            seen: 0,
+            low,
+            high,
+            below: 0,
+            at_low: 0,
+            at_high: 0,
+            inside: Vec::new(),
+            above: with_tail.then(Excesses::default),
+        }
     }
 
     #[inline(always)]
@@ -43,6 +89,9 @@ impl Window {
 
     #[inline(always)]
     fn observe<S: Isa>(&mut self, values: &[f64]) {
+        if let Some(above) = &mut self.above {
+            above.observe(self.high, values);
+        }
         let vectors = values.chunks_exact(S::LANES);
         vectors.remainder().iter().for_each(|&value| self.place(value, 1));
         let (low, high) = (Real::<S>::splat(self.low), Real::splat(self.high));
@@ -81,12 +130,25 @@ impl Window {
         let centre = self.level.rank(self.seen).clamp(first, last);
         let low = self.at_rank(centre.saturating_sub(reach)).unwrap_or(self.low);
         let high = self.at_rank(centre + reach).unwrap_or(self.high);
-        let narrowed =
-            Window { seen: self.seen, below: self.below, low, high, ..Self::new(self.level) };
+        let (seen, below, above) = (self.seen, self.below, self.excesses_over(high));
+        let narrowed = Window { seen, below, low, high, above, ..Self::new(self.level, false) };
         let old = std::mem::replace(self, narrowed);
         self.place(old.low, old.at_low);
         self.place(old.high, old.at_high);
         old.inside.iter().for_each(|&value| self.place(value, 1));
+    }
+
+    /// The excesses of all outcomes over `point`, which must be in the window.
+    pub(crate) fn excesses_over(&mut self, point: f64) -> Option<Excesses> {
+        let mut excesses = self.above?;
+        excesses.lower(self.high - point);
+        if self.at_high > 0 && self.high > point {
+            excesses.add(self.high - point, self.at_high);
+        }
+        // In one order, however they arrived.
+        self.inside.sort_unstable_by(f64::total_cmp);
+        self.inside.iter().filter(|&&x| x > point).for_each(|x| excesses.add(x - point, 1));
+        Some(excesses)
     }
 
     fn held(&self) -> u64 {
@@ -184,7 +246,7 @@ mod tests {
             let mut stream = StreamKey::new(1).stream::<Scalar>(0);
             let mut values: Vec<f64> =
                 (0..1_000_000).map(|_| (stream.uniform().get() * grid).floor()).collect();
-            let mut windows = [Window::new(Probability::new(0.5).unwrap())];
+            let mut windows = [Window::new(Probability::new(0.5).unwrap(), false)];
             for chunk in values.chunks(1024) {
                 Level::best().run(Observation(&mut windows, chunk));
                 assert!(windows[0].inside.len() < 13_000);

@@ -1,27 +1,51 @@
-//! The first pass over the outcomes: each series' mean, variance and quantiles.
+//! One pass over the outcomes, for each series' moments, quantiles and tails.
+//!
+//! Outcomes that come sorted, or nearly, cost several more passes. Paths never do.
 
 use rayon::prelude::*;
 use tailrace_math::simd::Level;
 
 use crate::outcomes::scan_aligned;
-use crate::select::{Observation, Search, Window};
+use crate::select::{Excesses, Observation, Search, Window};
 use crate::sum::{CHUNK, Sum, total};
 use crate::{Estimate, Outcomes, Probability};
+
+/// What to find of one series.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Wanted {
+    /// Each level, with whether the tail beyond it is wanted too.
+    pub(crate) levels: Vec<(Probability, bool)>,
+    /// Whether to go past the variance.
+    pub(crate) higher_moments: bool,
+}
+
+impl Wanted {
+    pub(crate) fn add(&mut self, level: Probability, with_tail: bool) {
+        match self.levels.iter_mut().find(|known| known.0 == level) {
+            Some(known) => known.1 |= with_tail,
+            None => self.levels.push((level, with_tail)),
+        }
+    }
+}
 
 pub(crate) struct Survey {
     pub(crate) mean: f64,
     /// The mean squared distance from the mean, dividing by N.
     pub(crate) variance: f64,
+    /// The third to sixth central moments, if they were wanted.
+    pub(crate) moments: [f64; 4],
     quantiles: Vec<Quantile>,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Quantile {
-    pub(crate) level: Probability,
+    level: Probability,
     /// The smallest outcome x with F(x) ≥ level.
     pub(crate) value: f64,
     /// The quantile function's slope, from the outcomes two standard errors of rank either side.
     pub(crate) slope: f64,
+    /// Over `value`, if the tail was wanted.
+    excesses: Excesses,
 }
 
 impl Survey {
@@ -33,45 +57,83 @@ impl Survey {
 }
 
 impl Quantile {
-    pub(crate) fn estimate(self, count: u64) -> Estimate {
+    pub(crate) fn var(self, count: u64) -> Estimate {
         Estimate::new(self.value, self.slope * self.slope * self.level.variance(), count)
     }
 
-    #[inline(always)]
-    pub(crate) fn excess(self, outcome: f64) -> f64 {
-        if outcome > self.value { outcome - self.value } else { 0.0 }
-    }
-
-    /// TVaR, from the sum of the outcomes' excesses over this quantile. The outcomes at the
-    /// quantile have no excess, so the boundary's fractional weight and ties need no special case.
-    pub(crate) fn tvar(self, total_excess: f64, count: u64) -> f64 {
-        self.value + total_excess / self.level.tail_size(count)
+    /// VaR plus the excesses over it, spread over the tail. The outcomes at VaR have no excess, so
+    /// the boundary's fractional weight and ties need no special case.
+    pub(crate) fn tvar(self, count: u64) -> Estimate {
+        let (n, tail) = (count as f64, self.level.tail_size(count));
+        let (sum, squares) = (self.excesses.sum.get(), self.excesses.squares.get());
+        let variance = (n * squares - sum * sum) / (tail * tail);
+        Estimate::new(self.value + sum / tail, variance, count).with_error_if(tail > 1.0)
     }
 }
 
-#[derive(Default)]
 struct Running {
-    /// The first outcome. Sums are taken about it, so that a constant series has no variance at all.
+    /// The mean of the first chunk. Sums about it lose nothing when moved to the true mean, and a
+    /// constant series has no variance at all.
     origin: Option<f64>,
-    distances: Sum,
-    squares: Sum,
+    /// Of the distances from the origin: the first two powers, or the first six.
+    powers: Vec<Sum>,
     windows: Vec<Window>,
 }
 
 impl Running {
+    #[inline(always)]
+    fn add_powers(&mut self, chunk: &[f64]) {
+        let first_mean = || chunk[0] + total(chunk, |x| x - chunk[0]) / chunk.len() as f64;
+        let origin = *self.origin.get_or_insert_with(first_mean);
+        let square = |x: f64| (x - origin) * (x - origin);
+        let cube = |x: f64| square(x) * (x - origin);
+        self.powers[0].add(total(chunk, |x| x - origin));
+        self.powers[1].add(total(chunk, square));
+        if let [_, _, third, fourth, fifth, sixth] = &mut self.powers[..] {
+            third.add(total(chunk, cube));
+            fourth.add(total(chunk, |x| square(x) * square(x)));
+            fifth.add(total(chunk, |x| cube(x) * square(x)));
+            sixth.add(total(chunk, |x| cube(x) * cube(x)));
+        }
+    }
+
     fn observe(&mut self, simd: Level, values: &[f64]) {
         for chunk in values.chunks(CHUNK) {
-            let origin = *self.origin.get_or_insert(chunk[0]);
             simd.accelerate(
                 #[inline(always)]
-                || {
-                    self.distances.add(total(chunk, |x| x - origin));
-                    self.squares.add(total(chunk, |x| (x - origin) * (x - origin)));
-                },
+                || self.add_powers(chunk),
             );
             simd.run(Observation(&mut self.windows, chunk));
         }
     }
+
+    fn finish(&self, count: u64, quantiles: Vec<Quantile>) -> Survey {
+        let mut moments = [1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
+        moments[1..]
+            .iter_mut()
+            .zip(&self.powers)
+            .for_each(|(m, sum)| *m = sum.get() / count as f64);
+        // Moves the moments from the origin to the mean, by the binomial theorem.
+        let offset = moments[1];
+        for lowest in 1..moments.len() {
+            (lowest..moments.len())
+                .rev()
+                .for_each(|order| moments[order] -= offset * moments[order - 1]);
+        }
+        let [_, _, variance, moments @ ..] = moments;
+        let mean = self.origin.unwrap_or(0.0) + offset;
+        Survey { mean, variance: variance.clamp(0.0, f64::INFINITY), moments, quantiles }
+    }
+}
+
+/// One level of one series, on its way to a [`Quantile`].
+struct Located {
+    series: usize,
+    level: Probability,
+    with_tail: bool,
+    /// The outcomes below, at and above the level, or the searches for those that were missed.
+    outcomes: [Result<f64, Search>; 3],
+    excesses: Option<Excesses>,
 }
 
 /// The ranks of a quantile and of the two outcomes that give its slope.
@@ -81,54 +143,81 @@ fn ranks(level: Probability, count: u64) -> [u64; 3] {
     [rank.saturating_sub(step).max(1), rank, (rank + step).min(count)]
 }
 
-/// Surveys each series at its own `levels`.
+impl Located {
+    fn values(&self) -> [f64; 3] {
+        self.outcomes.each_ref().map(|one| one.as_ref().map_or_else(Search::value, |&value| value))
+    }
+
+    fn searches(&mut self) -> impl Iterator<Item = &mut Search> {
+        self.outcomes.iter_mut().filter_map(|one| one.as_mut().err())
+    }
+
+    fn quantile(&self, count: u64) -> Quantile {
+        let ([lower, value, upper], [first, _, last]) = (self.values(), ranks(self.level, count));
+        let slope = (upper - lower) * count as f64 / (last - first).max(1) as f64;
+        Quantile { level: self.level, value, slope, excesses: self.excesses.unwrap_or_default() }
+    }
+}
+
+/// Finds what the windows missed.
+fn search<O: Outcomes + ?Sized>(outcomes: &O, all: &mut [Located]) -> Result<(), O::Error> {
+    if all.iter_mut().all(|one| one.searches().next().is_none()) {
+        return Ok(());
+    }
+    for _ in 0..Search::PASSES {
+        outcomes.scan(&mut |batch| {
+            all.par_iter_mut().for_each(|one| {
+                let values = &batch[one.series];
+                one.searches().for_each(|search| search.observe(values));
+            });
+        })?;
+        all.iter_mut().flat_map(Located::searches).for_each(Search::end_pass);
+    }
+    let mut tails: Vec<_> =
+        all.iter_mut().filter(|one| one.with_tail && one.excesses.is_none()).collect();
+    scan_aligned(outcomes, |series| {
+        tails.par_iter_mut().for_each(|one| {
+            let (var, values) = (one.values()[1], series[one.series]);
+            values
+                .chunks(CHUNK)
+                .for_each(|chunk| one.excesses.get_or_insert_default().observe(var, chunk));
+        });
+    })
+}
+
 pub(crate) fn survey<O: Outcomes + ?Sized>(
     simd: Level,
     outcomes: &O,
-    levels: &[Vec<Probability>],
+    wanted: &[Wanted],
 ) -> Result<Vec<Survey>, O::Error> {
     let count = outcomes.count();
-    let start = |levels: &Vec<Probability>| Running {
-        windows: levels.iter().copied().map(Window::new).collect(),
-        ..Running::default()
+    let start = |wanted: &Wanted| Running {
+        origin: None,
+        powers: vec![Sum::default(); if wanted.higher_moments { 6 } else { 2 }],
+        windows: wanted
+            .levels
+            .iter()
+            .map(|&(level, with_tail)| Window::new(level, with_tail))
+            .collect(),
     };
-    let mut all: Vec<Running> = levels.iter().map(start).collect();
+    let mut all: Vec<Running> = wanted.iter().map(start).collect();
     scan_aligned(outcomes, |series| {
         all.par_iter_mut().zip(series).for_each(|(running, values)| running.observe(simd, values));
     })?;
 
-    let mut found: Vec<(usize, Result<f64, Search>)> = Vec::new();
-    for (series, (running, levels)) in all.iter_mut().zip(levels).enumerate() {
-        for (mut window, &level) in running.windows.drain(..).zip(levels) {
-            let find = |rank| (series, window.at_rank(rank).ok_or_else(|| Search::new(rank)));
-            found.extend(ranks(level, count).map(find));
+    let mut located = Vec::new();
+    for (series, (running, wanted)) in all.iter_mut().zip(wanted).enumerate() {
+        for (mut window, &(level, with_tail)) in running.windows.drain(..).zip(&wanted.levels) {
+            let outcomes = ranks(level, count)
+                .map(|rank| window.at_rank(rank).ok_or_else(|| Search::new(rank)));
+            let excesses = outcomes[1].as_ref().ok().and_then(|&var| window.excesses_over(var));
+            located.push(Located { series, level, with_tail, outcomes, excesses });
         }
     }
-    let mut missed: Vec<(usize, &mut Search)> =
-        found.iter_mut().filter_map(|(series, one)| Some((*series, one.as_mut().err()?))).collect();
-    for _ in 0..if missed.is_empty() { 0 } else { Search::PASSES } {
-        outcomes.scan(&mut |batch| {
-            missed.par_iter_mut().for_each(|(series, search)| search.observe(&batch[*series]));
-        })?;
-        missed.iter_mut().for_each(|(_, search)| search.end_pass());
-    }
-
-    let values: Vec<f64> =
-        found.into_iter().map(|one| one.1.unwrap_or_else(|s| s.value())).collect();
-    let mut triples = values.as_chunks::<3>().0.iter();
-    let finish = |(running, levels): (&Running, &Vec<Probability>)| {
-        let quantile = |(&level, &[lower, value, upper]): (&Probability, &[f64; 3])| {
-            let [first, _, last] = ranks(level, count);
-            let slope = (upper - lower) * count as f64 / (last - first).max(1) as f64;
-            Quantile { level, value, slope }
-        };
-        let offset = running.distances.get() / count as f64;
-        Survey {
-            mean: running.origin.unwrap_or(0.0) + offset,
-            variance: (running.squares.get() / count as f64 - offset * offset)
-                .clamp(0.0, f64::INFINITY),
-            quantiles: levels.iter().zip(&mut triples).map(quantile).collect(),
-        }
+    search(outcomes, &mut located)?;
+    let mut quantiles = located.iter().map(|one| one.quantile(count));
+    let finish = |(running, wanted): (&Running, &Wanted)| {
+        running.finish(count, quantiles.by_ref().take(wanted.levels.len()).collect())
     };
-    Ok(all.iter().zip(levels).map(finish).collect())
+    Ok(all.iter().zip(wanted).map(finish).collect())
 }

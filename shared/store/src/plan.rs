@@ -35,9 +35,14 @@ impl Detail {
         }
     }
 
-    /// The tables that workers write. At `summary`, they last only until the run is reduced.
+    /// The tables that workers write. The reducer reads the first two, and at `summary` they last
+    /// only until it has.
     pub fn outputs(self, study: &Study) -> Vec<Output> {
-        let written = if self == Self::Full { &Output::ALL[..] } else { &Output::ALL[..2] };
+        let written: &[Output] = match self {
+            Self::Summary => &[Output::Headlines, Output::Coalitions],
+            Self::Company => &[Output::BalanceSheets, Output::Coalitions],
+            Self::Full => &Output::KEPT,
+        };
         written.iter().copied().filter(|output| output.rows_per_path(study) > 0).collect()
     }
 

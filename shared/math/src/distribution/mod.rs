@@ -6,9 +6,10 @@ use std::f64::consts::TAU;
 
 pub use law::Law;
 
-use crate::count::{first_at_most, survival_table};
+use crate::count::{look_up, survival_table};
 use crate::curve::Curve;
 use crate::normal::SCORE_LIMIT;
+use crate::power::NegativePower;
 use crate::simd::{Scalar, map_in_pairs};
 use crate::special::{ln_gamma_quantile, logit_beta_quantile};
 use crate::{Isa, ParameterError, Real, require, vectorized};
@@ -28,7 +29,16 @@ pub struct Distribution {
 enum Quantile {
     Score(OfScore),
     Hazard(OfHazard),
-    Steps { values: Vec<f64>, survival: Vec<f64> },
+    /// A Pareto down to the chance `tail_survival` of being exceeded, and `tail` beyond.
+    Power {
+        body: Box<NegativePower>,
+        tail_survival: f64,
+        tail: OfHazard,
+    },
+    Steps {
+        values: Vec<f64>,
+        survival: Vec<f64>,
+    },
 }
 
 /// A function of the normal score z.
@@ -75,20 +85,22 @@ impl OfHazard {
             }
             Self::Weibull { power, scale } => (h.ln() * power).exp() * scale,
             Self::Parbull { power, scale, tail_hazard } => {
-                // Few draws reach the tail, so its logarithm is usually skipped.
-                let mut pareto_hazard = h;
-                let in_tail = h.above(tail_hazard);
-                if in_tail.bits() != 0 {
-                    let excess = (h - tail_hazard).max(0.0);
-                    pareto_hazard = in_tail.select(excess.ln_1p() + tail_hazard, h);
-                }
-                (pareto_hazard * power).exp() * scale
+                let beyond = (h - tail_hazard).max(0.0).ln_1p();
+                ((h.min(tail_hazard) + beyond) * power).exp() * scale
             }
         }
     }
 }
 
 impl Quantile {
+    /// `whole`, by way of the quicker power function where its body allows.
+    fn pareto(shape: f64, scale: f64, tail_survival: f64, whole: OfHazard) -> Quantile {
+        match NegativePower::new(1.0 / shape, scale) {
+            Some(body) => Self::Power { body: Box::new(body), tail_survival, tail: whole },
+            None => Self::Hazard(whole),
+        }
+    }
+
     fn of(law: Law) -> Result<Quantile, ParameterError> {
         let table = |function: &dyn Fn(f64) -> f64| Curve::fit(-SCORE_LIMIT, SCORE_LIMIT, function);
         Ok(match law {
@@ -109,7 +121,7 @@ impl Quantile {
                 Self::Score(OfScore::Beta { min, width: max - min, logit_quantile })
             }
             Law::Pareto { shape, scale } => {
-                Self::Hazard(OfHazard::Pareto { power: 1.0 / shape, scale })
+                Self::pareto(shape, scale, 0.0, OfHazard::Pareto { power: 1.0 / shape, scale })
             }
             Law::GeneralisedPareto { shape, scale, threshold } if shape.abs() < 1e-18 => {
                 Self::Hazard(OfHazard::Exponential { scale, threshold })
@@ -122,7 +134,8 @@ impl Quantile {
             }
             Law::Parbull { shape, scale, tail_start } => {
                 let tail_hazard = shape * libm::log(tail_start / scale);
-                Self::Hazard(OfHazard::Parbull { power: 1.0 / shape, scale, tail_hazard })
+                let whole = OfHazard::Parbull { power: 1.0 / shape, scale, tail_hazard };
+                Self::pareto(shape, scale, libm::exp(-tail_hazard), whole)
             }
             Law::Discrete(mut points) => {
                 points.retain(|point| point.1 > 0.0);
@@ -203,8 +216,7 @@ impl Distribution {
 
     /// Replaces each chance of being exceeded by the value that has it.
     pub fn at_survivals<S: Isa>(&self, values: &mut [Real<S>]) {
-        // Two short loops overlap their iterations better than one long one, and a loop for one
-        // family has no branch.
+        // Two short loops overlap their iterations better than one long one.
         macro_rules! each {
             (|$x:ident| $formula:expr) => {
                 map_in_pairs(
@@ -224,15 +236,24 @@ impl Distribution {
                 }
                 &Quantile::Hazard(quantile) => {
                     each!(|survival| -survival.ln());
-                    match quantile {
-                        OfHazard::Pareto { .. } => each!(|h| quantile.at(h).min(self.limit)),
-                        OfHazard::Parbull { .. } => each!(|h| quantile.at(h).min(self.limit)),
-                        _ => each!(|h| quantile.at(h).min(self.limit)),
+                    each!(|hazard| quantile.at(hazard).min(self.limit));
+                }
+                Quantile::Power { body, tail_survival: 0.0, .. } => {
+                    each!(|survival| body.at(survival).min(self.limit));
+                }
+                Quantile::Power { body, tail_survival, tail } => {
+                    for value in values {
+                        // Few draws reach the tail, so its logarithms are usually skipped.
+                        let (in_tail, mut size) = (value.below(*tail_survival), body.at(*value));
+                        if in_tail.bits() != 0 {
+                            size = in_tail.select(tail.at(-value.ln()), size);
+                        }
+                        *value = size.min(self.limit);
                     }
                 }
                 Quantile::Steps { values: steps, survival } => {
                     for value in values {
-                        *value = value.map(|s| steps[first_at_most(survival, s)]).min(self.limit);
+                        *value = look_up(survival, *value, |entry| steps[entry]).min(self.limit);
                     }
                 }
             }

@@ -45,6 +45,8 @@ pub trait Isa: Copy + Send + Sync + 'static {
     fn xor(a: Self::U, b: Self::U) -> Self::U;
     fn shift_left(a: Self::U, by: u32) -> Self::U;
     fn shift_right(a: Self::U, by: u32) -> Self::U;
+    /// The entry numbered by the lowest four bits of `index`.
+    fn look_up(table: &[f64; 16], index: Self::U) -> Self::F;
 }
 
 /// Defines trait functions that must inline for the instruction set to take effect.
@@ -96,6 +98,7 @@ impl Isa for Scalar {
         fn xor(a: u64, b: u64) -> u64 { a ^ b }
         fn shift_left(a: u64, by: u32) -> u64 { a << by }
         fn shift_right(a: u64, by: u32) -> u64 { a >> by }
+        fn look_up(table: &[f64; 16], index: u64) -> f64 { table[index as usize & 15] }
     }
 }
 
@@ -160,6 +163,9 @@ impl<S: Isa> Isa for Pair<S> {
         }
         fn shift_right(a: Self::U, by: u32) -> Self::U {
             (S::shift_right(a.0, by), S::shift_right(a.1, by))
+        }
+        fn look_up(table: &[f64; 16], index: Self::U) -> Self::F {
+            (S::look_up(table, index.0), S::look_up(table, index.1))
         }
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! Safety, for the whole file: these types are private to `simd`, and `Level::run` hands one to a
 //! kernel only after the `has_` function below has found its instructions on this processor.
-//! Loads and stores slice their argument first, which checks its length.
+//! Loads and stores slice their argument first, which checks its length, and a gather masks its index.
 
 use std::arch::x86_64::*;
 
@@ -92,6 +92,9 @@ impl Isa for Avx2 {
         fn shift_right(a: __m256i, by: u32) -> __m256i {
             unsafe { _mm256_srl_epi64(a, _mm_cvtsi32_si128(by as i32)) }
         }
+        fn look_up(table: &[f64; 16], index: __m256i) -> __m256d {
+            unsafe { _mm256_i64gather_pd::<8>(table.as_ptr(), Self::and(index, Self::splat_bits(15))) }
+        }
     }
 }
 
@@ -147,6 +150,9 @@ impl Isa for Avx512 {
         }
         fn shift_right(a: __m512i, by: u32) -> __m512i {
             unsafe { _mm512_srl_epi64(a, _mm_cvtsi32_si128(by as i32)) }
+        }
+        fn look_up(table: &[f64; 16], index: __m512i) -> __m512d {
+            unsafe { _mm512_permutex2var_pd(Self::load(table), index, Self::load(&table[8..])) }
         }
     }
 }

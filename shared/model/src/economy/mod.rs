@@ -66,6 +66,7 @@ pub(crate) struct EconomyModel {
     classes: Vec<(AssetKind, bool)>,
     horizon: usize,
     run_off: usize,
+    is_random: bool,
 }
 
 /// The economy on a vector of paths.
@@ -79,6 +80,7 @@ pub(crate) struct Scenario<S: Isa> {
     pub(crate) discount: Vec<Vec<Real<S>>>,
     /// The rate's departure from normal, by year.
     rate_states: Vec<Real<S>>,
+    is_filled: bool,
     /// By issuer, year and term. Empty for an issuer whose returns are not needed.
     zero_prices: [Vec<Vec<Real<S>>>; 3],
 }
@@ -130,12 +132,21 @@ impl EconomyModel {
         let keys = keys.map(|name| key.child(name));
         let spread = economy.corporate.as_ref().map(|corporate| corporate.market.process);
         let ratio = economy.municipal.as_ref().map(|municipal| municipal.process);
+        let volatilities = [
+            economy.government.process.volatility,
+            economy.inflation.process.volatility,
+            spread.unwrap_or_default().volatility,
+            ratio.unwrap_or_default().volatility,
+            economy.common_stock.volatility,
+            economy.preferred_stock.volatility,
+        ];
         EconomyModel {
             inflation: InflationModel::new(study, run_off, [keys[0], key.child("inflation")]),
             bonds: BondModel::new(economy, horizon, longest),
             spread: Moments::new(spread.unwrap_or_default(), horizon),
             municipal_ratio: Moments::new(ratio.unwrap_or_default(), horizon),
             prices_of_risk: prices_of_risk(economy),
+            is_random: volatilities.iter().any(|&volatility| volatility > 0.0),
             economy: economy.clone(),
             keys,
             classes,
@@ -175,10 +186,14 @@ impl EconomyModel {
             discount: table(self.run_off),
             rate_states: vec![Real::zero(); self.horizon + 1],
             zero_prices,
+            is_filled: false,
         }
     }
 
     pub(crate) fn simulate<S: Isa>(&self, first_path: u64, scenario: &mut Scenario<S>) {
+        if std::mem::replace(&mut scenario.is_filled, true) && !self.is_random {
+            return;
+        }
         self.inflation.simulate(first_path, &mut scenario.prices);
         self.markets(first_path, scenario);
         self.curves(scenario);

@@ -38,19 +38,22 @@ impl Source {
         vectorized!(S, {
             let mut stream = self.keys[index].stream::<S>(first_path);
             let count = self.occurrences.frequency.at(index).at_survival(stream.uniform());
-            let most = count.to_array().into_iter().fold(0.0, f64::max);
+            let counts = &count.to_array()[..S::LANES];
+            let most = counts.iter().fold(0, |most, &one| most.max(one as u32));
+            let fewest = counts.iter().fold(most, |fewest, &one| fewest.min(one as u32));
             drawn.sizes.resize(most as usize, Real::zero());
-            let (mut left, mut total) = (count, Real::zero());
             for batch in drawn.sizes.chunks_mut(BATCH) {
                 for size in batch.iter_mut() {
                     *size = stream.uniform();
                 }
                 self.occurrences.severity.at(index).at_survivals(batch);
-                for size in batch {
-                    *size = left.above(0.0).select(*size, 0.0);
-                    total += *size;
-                    left -= 1.0;
-                }
+            }
+            for (number, size) in (fewest..most).zip(&mut drawn.sizes[fewest as usize..]) {
+                *size = count.above(f64::from(number)).select(*size, 0.0);
+            }
+            let mut total = Real::zero();
+            for size in &drawn.sizes {
+                total += *size;
             }
             (drawn.count, drawn.total) = (count, total);
         })

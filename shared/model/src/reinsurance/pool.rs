@@ -4,7 +4,7 @@
 //! through the aggregate terms of a per-risk cover. Its treaties are applied afresh for each subset
 //! of its lines that some coalition holds. Most pools are a single line.
 
-use tailrace_math::{Isa, Real, StreamKey, vectorized};
+use tailrace_math::{Isa, StreamKey, vectorized};
 use tailrace_study::{Cover, Layer, Study};
 
 use super::Premiums;
@@ -172,16 +172,8 @@ impl Pool {
         let row_of = |part: &Part| members.iter().find(|member| member.0 == part.line).map(|m| m.1);
         vectorized!(S, {
             for (part, state) in self.parts.iter().zip(&mut work.parts) {
-                let drawn = &work.drawn[part.source];
-                let scale = prices.index(part.inflation_sensitivity).actual[index + 1] * part.share;
-                state.outcome =
-                    Outcome { count: drawn.count, gross: drawn.total * scale, ..Outcome::zero() };
-                state.source = part.source;
-                let needed = row_of(part).is_some() && self.needs_each_loss(0);
-                state.losses.resize(if needed { drawn.sizes.len() } else { 0 }, Real::zero());
-                for (loss, size) in state.losses.iter_mut().zip(&drawn.sizes) {
-                    *loss = *size * scale;
-                }
+                let prices = prices.index(part.inflation_sensitivity).actual[index + 1];
+                state.reset(part.source, prices * part.share, &work.drawn);
             }
             for (number, step) in self.steps.iter().enumerate() {
                 for (part, state) in self.parts.iter().zip(&mut work.parts) {
@@ -190,9 +182,9 @@ impl Pool {
                 let net_down = self.needs_each_loss(number + 1);
                 let parts = &mut work.parts[..self.parts.len()];
                 match &step.terms {
-                    Terms::QuotaShare(share) => quota_share(*share, net_down, parts),
+                    Terms::QuotaShare(share) => quota_share(*share, parts),
                     Terms::Tower(layers, premiums) => {
-                        work.tower.apply(layers, &premiums[index], net_down, parts);
+                        work.tower.apply(layers, &premiums[index], net_down, &work.drawn, parts);
                     }
                 }
             }
@@ -203,8 +195,8 @@ impl Pool {
                 let Some(row) = row_of(part) else { continue };
                 let outcome = &mut outcomes[row][index];
                 outcome.add(&state.outcome);
-                for loss in state.losses.iter().filter(|_| self.is_of_events) {
-                    outcome.largest_net = outcome.largest_net.max(*loss);
+                if self.is_of_events {
+                    outcome.largest_net = outcome.largest_net.max(state.largest(&work.drawn));
                 }
             }
         })

@@ -6,25 +6,59 @@ use tailrace_study::Layer;
 
 use super::Outcome;
 use super::layer::{after_aggregate_terms, in_layer, reinstatement_premium};
+use super::occurrences::Drawn;
 
 /// One line's share of the losses from one source.
 #[derive(Clone)]
 pub(super) struct PartState<S: Isa> {
     /// Parts of the same source lie together, and their losses are shares of the same events.
     pub(super) source: usize,
-    /// Each loss, net of the treaties so far.
-    pub(super) losses: Vec<Real<S>>,
     pub(super) outcome: Outcome<S>,
     /// Whether the treaty in hand sees it.
     pub(super) is_covered: bool,
+    /// Each loss, net of the treaties so far, is this times its size.
+    scale: Real<S>,
+    /// The sizes once a tower has changed them. Until then they are the source's own, uncopied.
+    netted: Vec<Real<S>>,
     /// Its losses to each layer of the tower in hand.
     in_layers: Vec<Real<S>>,
 }
 
 impl<S: Isa> PartState<S> {
     pub(super) fn empty() -> Self {
-        let outcome = Outcome::zero();
-        PartState { source: 0, losses: vec![], outcome, is_covered: false, in_layers: vec![] }
+        let (outcome, scale) = (Outcome::zero(), Real::zero());
+        PartState {
+            source: 0,
+            outcome,
+            is_covered: false,
+            scale,
+            netted: vec![],
+            in_layers: vec![],
+        }
+    }
+
+    /// Starts again, as `scale` times the losses of this source.
+    #[inline(always)]
+    pub(super) fn reset(&mut self, source: usize, scale: Real<S>, drawn: &[Drawn<S>]) {
+        let Drawn { count, total, .. } = drawn[source];
+        self.outcome = Outcome { count, gross: total * scale, ..Outcome::zero() };
+        (self.source, self.scale) = (source, scale);
+        self.netted.clear();
+    }
+
+    #[inline(always)]
+    fn sizes<'a>(&'a self, drawn: &'a [Drawn<S>]) -> &'a [Real<S>] {
+        if self.netted.is_empty() { &drawn[self.source].sizes } else { &self.netted }
+    }
+
+    /// The largest loss, net of the treaties so far.
+    #[inline(always)]
+    pub(super) fn largest(&self, drawn: &[Drawn<S>]) -> Real<S> {
+        let mut largest = Real::zero();
+        for size in self.sizes(drawn) {
+            largest = largest.max(*size * self.scale);
+        }
+        largest
     }
 }
 
@@ -48,10 +82,11 @@ impl<S: Isa> Tower<S> {
         layers: &[Layer],
         premiums: &[f64],
         net_down: bool,
+        drawn: &[Drawn<S>],
         parts: &mut [PartState<S>],
     ) {
         for of_source in parts.chunk_by_mut(|a, b| a.source == b.source) {
-            losses_to_layers(layers, of_source, &mut self.subject);
+            losses_to_layers(layers, drawn, of_source, &mut self.subject);
         }
         self.recovered.clear();
         for (number, (layer, &premium)) in layers.iter().zip(premiums).enumerate() {
@@ -71,30 +106,28 @@ impl<S: Isa> Tower<S> {
         }
         if net_down {
             for of_source in parts.chunk_by_mut(|a, b| a.source == b.source) {
-                deduct_recoveries(layers, &self.recovered, of_source, &mut self.subject);
+                deduct_recoveries(layers, &self.recovered, drawn, of_source, &mut self.subject);
             }
         }
     }
 }
 
 #[inline(always)]
-pub(super) fn quota_share<S: Isa>(share: f64, net_down: bool, parts: &mut [PartState<S>]) {
+pub(super) fn quota_share<S: Isa>(share: f64, parts: &mut [PartState<S>]) {
     for state in parts.iter_mut().filter(|state| state.is_covered) {
         state.outcome.ceded += (state.outcome.gross - state.outcome.ceded) * share;
-        for loss in state.losses.iter_mut().filter(|_| net_down) {
-            *loss *= 1.0 - share;
-        }
+        state.scale *= 1.0 - share;
     }
 }
 
 /// Adds up each loss over the covered parts of one source.
 #[inline(always)]
-fn subject_losses<S: Isa>(parts: &[PartState<S>], subject: &mut Vec<Real<S>>) {
+fn subject_losses<S: Isa>(drawn: &[Drawn<S>], parts: &[PartState<S>], subject: &mut Vec<Real<S>>) {
     subject.clear();
     for state in parts.iter().filter(|state| state.is_covered) {
-        subject.resize(state.losses.len(), Real::zero());
-        for (total, loss) in subject.iter_mut().zip(&state.losses) {
-            *total += *loss;
+        subject.resize(state.sizes(drawn).len(), Real::zero());
+        for (total, size) in subject.iter_mut().zip(state.sizes(drawn)) {
+            *total += *size * state.scale;
         }
     }
 }
@@ -103,24 +136,25 @@ fn subject_losses<S: Isa>(parts: &[PartState<S>], subject: &mut Vec<Real<S>>) {
 #[inline(always)]
 fn losses_to_layers<S: Isa>(
     layers: &[Layer],
+    drawn: &[Drawn<S>],
     parts: &mut [PartState<S>],
     subject: &mut Vec<Real<S>>,
 ) {
     let is_shared = parts.iter().filter(|state| state.is_covered).count() > 1;
     if is_shared {
-        subject_losses(parts, subject);
+        subject_losses(drawn, parts, subject);
     }
     for state in parts.iter_mut().filter(|state| state.is_covered) {
         state.in_layers.clear();
         for layer in layers {
             let mut total = Real::zero();
             if is_shared {
-                for (own, whole) in state.losses.iter().zip(&*subject) {
-                    total += in_layer(layer, *whole) * own.share_of(*whole);
+                for (size, whole) in state.sizes(drawn).iter().zip(&*subject) {
+                    total += in_layer(layer, *whole) * (*size * state.scale).share_of(*whole);
                 }
             } else {
-                for loss in &state.losses {
-                    total += in_layer(layer, *loss);
+                for size in state.sizes(drawn) {
+                    total += in_layer(layer, *size * state.scale);
                 }
             }
             state.in_layers.push(total);
@@ -132,17 +166,21 @@ fn losses_to_layers<S: Isa>(
 fn deduct_recoveries<S: Isa>(
     layers: &[Layer],
     recovered: &[Real<S>],
+    drawn: &[Drawn<S>],
     parts: &mut [PartState<S>],
     subject: &mut Vec<Real<S>>,
 ) {
-    subject_losses(parts, subject);
+    subject_losses(drawn, parts, subject);
     for state in parts.iter_mut().filter(|state| state.is_covered) {
-        for (own, whole) in state.losses.iter_mut().zip(&*subject) {
+        if state.netted.is_empty() {
+            state.netted.extend_from_slice(&drawn[state.source].sizes);
+        }
+        for (size, whole) in state.netted.iter_mut().zip(&*subject) {
             let mut recovery = Real::zero();
             for (layer, share) in layers.iter().zip(recovered) {
                 recovery += in_layer(layer, *whole) * *share;
             }
-            *own = (*own - recovery * own.share_of(*whole)).max(0.0);
+            *size *= (*whole - recovery).max(0.0).share_of(*whole);
         }
     }
 }

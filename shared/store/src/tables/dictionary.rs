@@ -12,7 +12,7 @@ pub fn dictionary_page() -> String {
         [StatisticRow::definitions(), CoalitionRow::definitions(), AllocationRow::definitions()];
     let coalitions = ["c1`, `c2`, … `c63".to_owned()];
     let of_paths =
-        Output::ALL.map(|output| (output_name(output), definitions(output, &coalitions)));
+        Output::KEPT.map(|output| (output_name(output), definitions(output, &coalitions)));
     let all = RESULT_TABLES.into_iter().zip(results).chain(of_paths);
     all.map(|(name, columns)| section(name, &columns)).collect()
 }

@@ -50,7 +50,10 @@ struct Encoder(snap::raw::Encoder);
 
 impl Encoder {
     fn page(&mut self, body: &[u8], page: impl FnOnce(Bytes) -> Page) -> Result<Encoded> {
-        let compressed = self.0.compress_vec(body).map_err(|e| ParquetError::External(e.into()))?;
+        let compressed = match looks_random(body) {
+            true => snappy_literal(body),
+            false => self.0.compress_vec(body).map_err(|e| ParquetError::External(e.into()))?,
+        };
         let mut sink = TrackedWrite::new(Vec::with_capacity(compressed.len() + 32));
         let page = CompressedPage::new(page(compressed.into()), body.len());
         let uncompressed_size =
@@ -121,15 +124,41 @@ impl Encoder {
     }
 }
 
-/// The bit width, then the run's header as a variable-length integer.
-fn run_header(mut header: usize) -> Vec<u8> {
-    let mut bytes = vec![8];
-    while header >= 0x80 {
-        bytes.push(header as u8 | 0x80);
-        header >>= 7;
+fn variable_length(mut number: usize, bytes: &mut Vec<u8>) {
+    while number >= 0x80 {
+        bytes.push(number as u8 | 0x80);
+        number >>= 7;
     }
-    bytes.push(header as u8);
+    bytes.push(number as u8);
+}
+
+/// The bit width of dictionary entries, then a run's header.
+fn run_header(header: usize) -> Vec<u8> {
+    let mut bytes = vec![8];
+    variable_length(header, &mut bytes);
     bytes
+}
+
+/// Whether the first 64 figures nearly all differ in their middle bits, as continuous ones do.
+/// Snappy would search such a page and find nothing.
+fn looks_random(body: &[u8]) -> bool {
+    let mut seen = [0u64; 16];
+    for figure in body.as_chunks::<8>().0.iter().take(64) {
+        let bits = (u64::from_le_bytes(*figure) >> 22) as usize % 1024;
+        seen[bits / 64] |= 1 << (bits % 64);
+    }
+    seen.iter().map(|word| word.count_ones()).sum::<u32>() >= 56
+}
+
+/// A Snappy block that holds `body` as one literal.
+fn snappy_literal(body: &[u8]) -> Vec<u8> {
+    const FOUR_BYTE_LENGTH: u8 = 63 << 2;
+    let mut block = Vec::with_capacity(body.len() + 10);
+    variable_length(body.len(), &mut block);
+    block.push(FOUR_BYTE_LENGTH);
+    block.extend((body.len() as u32 - 1).to_le_bytes());
+    block.extend_from_slice(body);
+    block
 }
 
 impl Pages {

@@ -17,7 +17,7 @@ use super::{BASE_STRATEGY, Definition};
 
 pub fn output_name(output: Output) -> &'static str {
     match output {
-        Output::BalanceSheets => "balance_sheets",
+        Output::BalanceSheets | Output::Headlines => "balance_sheets",
         Output::Coalitions => "coalitions",
         Output::LineResults => "line_results",
         Output::Economy => "economy",
@@ -40,7 +40,7 @@ enum Key {
 fn keys(output: Output) -> &'static [Key] {
     use Key::*;
     match output {
-        Output::BalanceSheets => &[Strategy, Entity, Path, Year],
+        Output::BalanceSheets | Output::Headlines => &[Strategy, Entity, Path, Year],
         Output::Coalitions => &[Strategy, Variable, Path],
         Output::LineResults => &[Strategy, Entity, Line, Path, Year],
         Output::Economy => &[Path, Year],
