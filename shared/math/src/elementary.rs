@@ -10,7 +10,7 @@ use crate::{Isa, Real};
 const LN_2_REST: f64 = 2.3190468138462996e-17;
 /// Adding this rounds to a whole number and leaves it in the low bits.
 const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
-const MANTISSA: u64 = (1 << 52) - 1;
+pub(crate) const MANTISSA: u64 = (1 << 52) - 1;
 
 /// (exp r − 1 − r) / r², for |r| ≤ ln 2 / 2.
 const EXP: [f64; 10] = [
@@ -55,7 +55,7 @@ impl<S: Isa> Real<S> {
     #[inline(always)]
     pub(crate) fn polynomial<const N: usize>(self, coefficients: &[f64; N]) -> Self {
         // Horner's rule on the even and the odd terms side by side halves the chain of operations.
-        const { assert!(N <= 18) };
+        const { assert!(N <= 10) };
         let square = self * self;
         let (mut even, mut odd) = (Self::zero(), Self::zero());
         // Written out, because the compiler leaves a loop over wide vectors rolled and in memory.
@@ -66,8 +66,7 @@ impl<S: Isa> Real<S> {
                 }
             )*};
         }
-        terms!(odd 17 even 16 odd 15 even 14 odd 13 even 12 odd 11 even 10 odd 9);
-        terms!(even 8 odd 7 even 6 odd 5 even 4 odd 3 even 2 odd 1 even 0);
+        terms!(odd 9 even 8 odd 7 even 6 odd 5 even 4 odd 3 even 2 odd 1 even 0);
         odd.mul_add(self, even)
     }
 
@@ -97,22 +96,16 @@ impl<S: Isa> Real<S> {
         power.mul_add(fraction, power - 1.0)
     }
 
-    /// Writes a positive x as 2^k · m, with m in [√½, √2). Returns k + 1023, and m.
-    #[inline(always)]
-    pub(crate) fn split(self) -> (S::U, Self) {
-        let low = FRAC_1_SQRT_2.to_bits();
-        let shifted = S::wrapping_add(S::to_bits(self.0), S::splat_bits(1f64.to_bits() - low));
-        let m = S::wrapping_add(S::and(shifted, S::splat_bits(MANTISSA)), S::splat_bits(low));
-        (S::shift_right(shifted, 52), Real(S::from_bits(m)))
-    }
-
     /// The natural logarithm of a positive, finite, normal number.
     #[inline(always)]
     pub fn ln(self) -> Self {
-        let (exponent, m) = self.split();
-        let biased = S::or(exponent, S::splat_bits(ROUNDER.to_bits()));
+        // x = 2^k · m, with m in [√½, √2).
+        let low = FRAC_1_SQRT_2.to_bits();
+        let shifted = S::wrapping_add(S::to_bits(self.0), S::splat_bits(1f64.to_bits() - low));
+        let biased = S::or(S::shift_right(shifted, 52), S::splat_bits(ROUNDER.to_bits()));
         let k = Real::<S>(S::from_bits(biased)) - (ROUNDER + 1023.0);
-        let f = m - 1.0;
+        let m = S::wrapping_add(S::and(shifted, S::splat_bits(MANTISSA)), S::splat_bits(low));
+        let f = Real::<S>(S::from_bits(m)) - 1.0;
         // ln m = 2 atanh s, and 2s = f − s·f.
         let s = f / (f + 2.0);
         let square = s * s;

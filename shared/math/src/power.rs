@@ -1,66 +1,82 @@
 //! A fixed negative power of a probability, without a logarithm or an exponential.
 //!
-//! This is the whole cost of a Pareto claim. With u = 2⁻ᵏ·m, u⁻ᵖ is 2ᵏᵖ from a table times m⁻ᵖ from
-//! one polynomial, which takes about half the operations of exp(−p ln u).
+//! This is the whole cost of a Pareto claim. Write u = 2⁻ᵏ·c·(1 + r), where c is the middle of one of
+//! 16 cells. Then u⁻ᵖ is 2ᵏᵖ and c⁻ᵖ from tables, times a short polynomial in r. That takes half the
+//! operations of exp(−p ln u), and no division.
 
-use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
+use std::array::from_fn;
 
+use libm::pow;
+
+use crate::elementary::MANTISSA;
 use crate::{Isa, Real};
 
-const TERMS: usize = 17;
+const TERMS: usize = 9;
 /// Beyond this power the polynomial would need more terms.
-const LARGEST: f64 = 1.25;
-const CENTRE: f64 = (SQRT_2 + FRAC_1_SQRT_2) / 2.0;
+const LARGEST: f64 = 2.0;
+/// The largest |r|, which is in the first cell.
+const RADIUS: f64 = 1.0 / 33.0;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct NegativePower {
-    /// m⁻ᵖ in powers of m − `CENTRE`.
+    /// (1 + r)⁻ᵖ.
     polynomial: [f64; TERMS],
-    /// The scale times 2ᵏᵖ, split by the two hexadecimal digits of the biased exponent 1023 − k.
-    low_digit: [f64; 16],
-    high_digit: [f64; 16],
+    /// 1 / c and the scale times c⁻ᵖ, by the first hexadecimal digit of the mantissa.
+    reciprocals: [f64; 16],
+    of_cell: [f64; 16],
+    /// 2ᵏᵖ, split by the last two hexadecimal digits of the biased exponent 1023 − k.
+    of_low_digit: [f64; 16],
+    of_high_digit: [f64; 16],
 }
 
 impl NegativePower {
     /// u ↦ `scale` × u^−`power`. `None` if the power is too large for this method.
     pub(crate) fn new(power: f64, scale: f64) -> Option<NegativePower> {
+        let reciprocals = from_fn(|cell| 1.0 / (1.0 + (cell as f64 + 0.5) / 16.0));
+        let of_exponent = |k: usize| pow(libm::ldexp(1.0, k as i32), power);
         (power <= LARGEST).then(|| NegativePower {
             polynomial: economised(power),
-            low_digit: std::array::from_fn(|digit| scale * libm::exp2((15 - digit) as f64 * power)),
-            high_digit: std::array::from_fn(|digit| libm::exp2((15 - digit) as f64 * 16.0 * power)),
+            of_cell: reciprocals.map(|reciprocal| scale * pow(reciprocal, power)),
+            of_low_digit: from_fn(|digit| of_exponent(15 - digit)),
+            of_high_digit: from_fn(|digit| of_exponent(16 * (15 - digit))),
+            reciprocals,
         })
     }
 
     /// For u from 2⁻²⁵⁵ to 1.
     #[inline(always)]
     pub(crate) fn at<S: Isa>(&self, u: Real<S>) -> Real<S> {
-        let (exponent, mantissa) = u.split();
-        let of_exponent = Real::<S>(S::look_up(&self.low_digit, exponent))
-            * Real(S::look_up(&self.high_digit, S::shift_right(exponent, 4)));
-        (mantissa - CENTRE).polynomial(&self.polynomial) * of_exponent
+        let bits = S::to_bits(u.0);
+        let cell = S::shift_right(bits, 48);
+        let mantissa = S::or(S::and(bits, S::splat_bits(MANTISSA)), S::splat_bits(1f64.to_bits()));
+        let r = Real::<S>(S::from_bits(mantissa))
+            .mul_add(Real(S::look_up(&self.reciprocals, cell)), -1.0);
+        let tabulated = Real::<S>(S::look_up(&self.of_cell, cell))
+            * Real(S::look_up(&self.of_low_digit, S::shift_right(bits, 52)))
+            * Real(S::look_up(&self.of_high_digit, S::shift_right(bits, 56)));
+        r.polynomial(&self.polynomial) * tabulated
     }
 }
 
-/// The binomial series of m⁻ᵖ about the centre. Its higher terms are folded into the lower by
-/// taking off multiples of Chebyshev polynomials, which are nearly 0 over the range.
+/// The binomial series of (1 + r)⁻ᵖ. Its higher terms are folded into the lower by taking off
+/// multiples of Chebyshev polynomials, which are nearly 0 over the range.
 fn economised(power: f64) -> [f64; TERMS] {
-    const LONG: usize = 44;
-    let radius = SQRT_2 - CENTRE;
-    let mut series = [libm::pow(CENTRE, -power); LONG];
+    const LONG: usize = 16;
+    let mut series = [1.0; LONG];
     for n in 1..LONG {
-        series[n] = series[n - 1] * -(power + (n - 1) as f64) / (n as f64 * CENTRE);
+        series[n] = series[n - 1] * -(power + (n - 1) as f64) / n as f64;
     }
     for degree in (TERMS..LONG).rev() {
-        // The Chebyshev polynomial of this degree on ±radius, with this leading coefficient.
+        // The Chebyshev polynomial of this degree on ±RADIUS, with this leading coefficient.
         let mut term = series[degree];
         for step in 0..=degree / 2 {
             series[degree - 2 * step] -= term;
             let left = (degree - 2 * step) as f64;
             let next = 4.0 * (step + 1) as f64 * (degree - step - 1) as f64;
-            term *= -radius * radius * left * (left - 1.0) / next;
+            term *= -RADIUS * RADIUS * left * (left - 1.0) / next;
         }
     }
-    std::array::from_fn(|n| series[n])
+    from_fn(|n| series[n])
 }
 
 #[cfg(test)]

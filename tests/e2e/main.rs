@@ -1,0 +1,14 @@
+//! End-to-end tests of the binary. All their traffic stays on loopback.
+
+mod abc;
+mod clouds;
+mod commands;
+mod crashes;
+mod determinism;
+mod docs;
+mod faulty_store;
+mod operations;
+mod resume;
+mod security;
+mod stored;
+mod support;

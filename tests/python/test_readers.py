@@ -1,0 +1,128 @@
+"""DuckDB and Polars read a run, and DuckDB recomputes its results with no code of Tailrace."""
+
+import itertools
+import json
+import re
+import tomllib
+
+import duckdb
+import jsonschema
+import polars
+import pytest
+from support import ROOT, tailrace
+
+# At 99%, the tail then ends part of the way through a path.
+PATHS = 100_050
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dfaic") / "runs" / "dfaic"
+    tailrace("run", "example:dfaic", "--out", folder, "--paths", PATHS)
+    return folder
+
+
+def query(run, text):
+    return duckdb.sql(re.sub(r"\{(\w+)\}", rf"'{run}/tables/\1/*.parquet'", text)).fetchall()
+
+
+def tvar(losses):
+    """SQL for the mean of exactly the worst 1% of the column `loss` of `losses`, by `mask`."""
+    tail = PATHS / 100
+    return f"""
+        select mask, sum(loss * greatest(0, least(1, {tail} - rank + 1))) / {tail}, avg(loss)
+        from (select *, row_number() over (partition by mask order by loss desc) as rank
+              from ({losses}))
+        group by mask"""
+
+
+def coalition_losses(variable):
+    return f"""
+        select substr(name, 2)::int as mask, loss
+        from (unpivot (from {{coalitions}} where variable = '{variable}')
+              on columns('^c[0-9]+$') into name name value loss)"""
+
+
+@pytest.mark.parametrize("measure", ["tce", "sd5"])
+def test_duckdb_recomputes_the_63_values_and_the_allocations(run, measure):
+    if measure == "tce":
+        rows = query(run, tvar(coalition_losses("ultimate_surplus_y1")))
+        values = {mask: tail - mean for mask, tail, mean in rows}
+    else:
+        losses = coalition_losses("surplus_y5")
+        values = dict(query(run, f"select mask, stddev_pop(loss) from ({losses}) group by mask"))
+    where = f"where measure = '{measure}'"
+    stored = dict(query(run, "select mask, value from {coalition_values} " + where))
+    assert len(values) == 63
+    assert stored == pytest.approx(values, rel=1e-9)
+
+    values[0] = 0
+    players = json.loads((run / "run.json").read_text())["players"]
+    shapley = dict.fromkeys(players, 0)
+    for order in itertools.permutations(range(6)):
+        mask = 0
+        for bit in order:
+            shapley[players[bit]] += (values[mask | 1 << bit] - values[mask]) / 720
+            mask |= 1 << bit
+    for method, figures in {
+        "shapley": shapley,
+        "marginal": {name: values[63] - values[63 ^ 1 << bit] for bit, name in enumerate(players)},
+        "stand_alone": {name: values[1 << bit] for bit, name in enumerate(players)},
+    }.items():
+        scale = values[63] / sum(figures.values())
+        for column, factor in [("unscaled_capital", 1), ("capital", scale)]:
+            text = f"select player, {column} from {{allocations}} {where} and method = '{method}'"
+            expected = {name: factor * figure for name, figure in figures.items()}
+            assert dict(query(run, text)) == pytest.approx(expected, rel=1e-9)
+
+
+def test_duckdb_recomputes_the_statistics(run):
+    def stored(metric, statistic, level="null"):
+        where = f"metric = '{metric}' and statistic = '{statistic}'"
+        where += f" and level is not distinct from {level}"
+        return dict(query(run, "select year, value from {statistics} where " + where))
+
+    def computed(formula):
+        by_year = dict(query(run, f"select year, {formula} from {{balance_sheets}} group by year"))
+        return pytest.approx(by_year, rel=1e-9)
+
+    assert stored("surplus", "mean") == computed("avg(surplus)")
+    assert stored("surplus", "std_dev") == computed("stddev_pop(surplus)")
+    # DuckDB's skewness has a small-sample correction.
+    uncorrected = (PATHS - 2) / (PATHS * (PATHS - 1)) ** 0.5
+    assert stored("net_income", "skewness") == computed(f"skewness(net_income) * {uncorrected}")
+    for level in [0.005, 0.5, 0.99]:
+        assert stored("surplus", "quantile", level) == computed(f"quantile_disc(surplus, {level})")
+    falls = "select year as mask, 1604297 - surplus as loss from {balance_sheets}"
+    tails = {year: tail for year, tail, _ in query(run, tvar(falls))}
+    assert stored("surplus_fall", "tvar", 0.99) == pytest.approx(tails, rel=1e-9)
+
+
+def test_polars_and_duckdb_read_the_same_from_every_table(tmp_path):
+    run = tmp_path / "run"
+    tailrace("run", ROOT / "tests/data/everything.toml", "--out", run, "--detail", "full")
+    tables = list((run / "tables").iterdir())
+    assert len(tables) == 8
+    for table in tables:
+        assert polars.read_parquet(table).rows() == query(run, f"from {{{table.name}}}")
+    late = polars.scan_parquet(run / "tables/economy").filter(polars.col("path") >= 2990, year=3)
+    assert late.collect()["path"].to_list() == list(range(2990, 3000))
+
+
+def test_the_queries_in_the_docs_run(run):
+    pages = (ROOT / "README.md").read_text() + (ROOT / "docs/tables.md").read_text()
+    queries = re.findall(r"```sql\n(.*?)```", pages, flags=re.DOTALL)
+    assert queries
+    for text in queries:
+        assert duckdb.sql(text.replace("runs/dfaic", str(run))).fetchall()
+
+
+def test_the_json_schema_takes_every_study_and_refuses_a_slip():
+    schema = json.loads(tailrace("schema"))
+    jsonschema.Draft7Validator.check_schema(schema)
+    validator = jsonschema.Draft7Validator(schema)
+    everything = ROOT / "tests/data/everything.toml"
+    for study in [*(ROOT / "examples").glob("*.toml"), everything]:
+        validator.validate(tomllib.loads(study.read_text()))
+    for right, wrong in [("recognition", "recogniton"), ("0.25", "25"), ('"gamma"', '"pareto"')]:
+        assert not validator.is_valid(tomllib.loads(everything.read_text().replace(right, wrong)))
