@@ -110,7 +110,9 @@ class Cluster:
         arguments += "-dir=/store/data -master.volumeSizeLimitMB=256 -volume.max=40".split()
         arguments += "-s3 -s3.ip.bind=0.0.0.0 -s3.config=/store/s3.json".split()
         self.store = self.start(arguments, options=options)
-        # The first write makes the bucket, and Tailrace itself waits for the server to come up.
+        shell = ["docker", "exec", "-i", self.store, "/weed", "shell", "-master=127.0.0.1:9333"]
+        eventually("the store", lambda: "Start Seaweed S3 API Server" in self.log(self.store))
+        call(*shell, input="s3.bucket.create -name runs\n")
         first = "plan example:large-claims --out=s3://runs/first --store-patience=120".split()
         assert self.wait(self.start(first, KEYS | ENDPOINT)) == 0
 
