@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use tailrace_math::simd::Level;
 use tailrace_proto::coordinator_server::{CoordinatorServer, SERVICE_NAME};
-use tailrace_proto::{MAX_MESSAGE_BYTES, Tls, Token};
+use tailrace_proto::{LONGEST_PAUSE, MAX_MESSAGE_BYTES, Tls, Token};
 use tailrace_store::Run;
 use tailrace_store::tables::Results;
 use tokio::net::{TcpListener, TcpSocket};
@@ -41,6 +41,9 @@ pub struct Settings {
     pub allow_no_token: bool,
     /// A worker that is silent this long loses its shard.
     pub lease_time: Duration,
+    /// Whether workers elsewhere may be waiting. If so, even the shortest run is served until they
+    /// have had time to hear of its end.
+    pub has_remote_workers: bool,
 }
 
 /// A coordinator that has its ports. Its tasks end when it is dropped.
@@ -50,6 +53,7 @@ pub struct Server {
     grpc: tonic::transport::Server,
     token: Option<Token>,
     lease_time: Duration,
+    has_remote_workers: bool,
     health: HealthReporter,
     service: Arc<OnceLock<Arc<Service>>>,
     tasks: JoinSet<()>,
@@ -133,8 +137,18 @@ impl Server {
             let router = metrics::router(Arc::clone(&service));
             tasks.spawn(async { drop(axum::serve(listener, router).await) });
         }
-        let Settings { token, lease_time, .. } = settings;
-        Ok(Server { address, listener, grpc, token, lease_time, health, service, tasks })
+        let Settings { token, lease_time, has_remote_workers, .. } = settings;
+        Ok(Server {
+            address,
+            listener,
+            grpc,
+            token,
+            lease_time,
+            has_remote_workers,
+            health,
+            service,
+            tasks,
+        })
     }
 
     /// Leases the run's missing shards until there are none, and reduces it.
@@ -171,6 +185,7 @@ impl Server {
         self.tasks.spawn(async { drop(router.serve_with_incoming(incoming).await) });
         self.health.set_service_status(SERVICE_NAME, ServingStatus::Serving).await;
 
+        let all_have_tried = tokio::time::Instant::now() + LONGEST_PAUSE.mul_f64(1.5);
         let ending = tokio::select! {
             ending = watch(&service, &observer) => ending,
             never = rescan(run, &service) => match never {},
@@ -181,6 +196,9 @@ impl Server {
             (Ok(()), Some(results)) => Ok(results),
             (Ok(()), None) => reduce(run, simd, observer).await,
         };
+        if self.has_remote_workers {
+            tokio::time::sleep_until(all_have_tried).await;
+        }
         while service.state().leases.workers() > 0 && tokio::time::Instant::now() < leave_at {
             tokio::time::sleep(TICK).await;
         }

@@ -10,6 +10,8 @@ tonic::include_proto!("tailrace.v1");
 /// Neither side reads a message larger than this.
 pub const MAX_MESSAGE_BYTES: usize = 16 << 10;
 pub const MAX_WORKER_ID_BYTES: usize = 128;
+/// A worker that is waiting for its coordinator tries at least this often.
+pub const LONGEST_PAUSE: std::time::Duration = std::time::Duration::from_secs(2);
 
 /// A cause of failure, cut to fit a message and on one line.
 pub fn shortened(cause: &str) -> String {

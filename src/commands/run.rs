@@ -54,6 +54,7 @@ pub async fn run(arguments: RunArgs) -> Result<()> {
         tls: Tls::default(),
         allow_no_token: false,
         lease_time: Duration::from_secs(30),
+        has_remote_workers: false,
     };
     coordinate(&arguments.plan, settings, workers, threads).await
 }
@@ -72,6 +73,7 @@ pub async fn coordinator(arguments: CoordinatorArgs) -> Result<()> {
         metrics_listen: arguments.metrics_listen,
         allow_no_token: arguments.allow_no_token,
         lease_time: Duration::from_secs(arguments.lease_seconds),
+        has_remote_workers: true,
         token,
         tls,
     };

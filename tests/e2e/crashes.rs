@@ -69,10 +69,12 @@ fn two_coordinators_on_one_run_do_no_harm() {
 fn a_worker_waits_for_its_coordinator_but_not_for_ever() {
     let (place, address) = (Place::new(), steady_address());
     place.fail(&format!("worker --coordinator {address} --wait 1"), 1, "has not answered for 1 s");
-    let worker = place.start(&format!("worker --coordinator http://{address}"));
-    worker.await_log("waiting for the coordinator");
-    place.succeed(&format!("coordinator everything.toml --out run --listen {address}"));
-    worker.succeed();
+    // The run is over before most of these try again, and they must still hear of it.
+    let workers = [(); 3].map(|()| place.start(&format!("worker --coordinator http://{address}")));
+    workers.iter().for_each(|worker| drop(worker.await_log("waiting for the coordinator")));
+    std::thread::sleep(Duration::from_secs(3));
+    place.succeed(&format!("coordinator example:starter --paths 10 --out run --listen {address}"));
+    workers.into_iter().for_each(|worker| drop(worker.succeed()));
     // One that comes too late learns so from the store.
     place.succeed(&format!("worker --coordinator {address} --run run"));
 }

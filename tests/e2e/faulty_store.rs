@@ -139,6 +139,7 @@ async fn run_through(faults: Arc<Faults>, folder: std::path::PathBuf) -> Result<
         tls: Tls::default(),
         allow_no_token: false,
         lease_time: Duration::from_secs(30),
+        has_remote_workers: false,
     };
     let server = Server::bind(settings).await.unwrap();
     let store = connect(&Location::Folder(folder)).unwrap();

@@ -4,7 +4,8 @@ use std::time::{Duration, Instant};
 
 use tailrace_proto::lease_response::Answer;
 use tailrace_proto::{
-    Grant, HeartbeatRequest, LeaseRequest, LeaseResponse, Outcome, ReportRequest, Shard, shortened,
+    Grant, HeartbeatRequest, LONGEST_PAUSE, LeaseRequest, LeaseResponse, Outcome, ReportRequest,
+    Shard, shortened,
 };
 use tailrace_store::{ENGINE_VERSION, Location, Run};
 use tonic::{Response, Status};
@@ -14,7 +15,6 @@ use crate::shard::Job;
 use crate::{Error, Link, Worker};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(50);
-const LONGEST_PAUSE: Duration = Duration::from_secs(5);
 /// While the coordinator is silent, the store is asked this often whether the run is over.
 const STORE_CHECKS: Duration = Duration::from_secs(5);
 const LAST_REPORT: Duration = Duration::from_secs(3);

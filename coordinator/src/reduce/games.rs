@@ -38,7 +38,7 @@ pub(super) fn play(
     simd: Level,
     table: &Table,
 ) -> Result<(Vec<CoalitionRow>, Vec<AllocationRow>), Error> {
-    let (study, players) = (&table.run.study, &table.run.plan.players);
+    let (study, players) = (&table.run.study, &table.run.study.players);
     let variables = study.variables();
     let translate = |measure: &Measure| {
         let statistic = match measure.statistic {
@@ -65,7 +65,7 @@ pub(super) fn play(
                 level: measure.statistic.level(),
                 basis: measure.basis.name().into(),
                 mask: coalition.0 as i32,
-                members: members.map(|player| player.1.as_str()).collect::<Vec<_>>().join("+"),
+                members: members.map(|player| player.1.name.as_str()).collect::<Vec<_>>().join("+"),
                 value: estimate.value,
                 std_error: estimate.std_error,
             });
@@ -76,7 +76,7 @@ pub(super) fn play(
                     strategy: BASE_STRATEGY.into(),
                     measure: measure.name.clone(),
                     method: allocation.method.name().into(),
-                    player: player.clone(),
+                    player: player.name.clone(),
                     capital: part.capital.map(|capital| capital.value),
                     share: part.share.map(|share| share.value),
                     std_error: part.capital.and_then(|capital| capital.std_error),

@@ -13,10 +13,8 @@ spec:
   {{- include "tailrace.job" . | nindent 2 }}
   template:
     {{- include "tailrace.pod" (list $ "worker" .Values.workers) | nindent 4 }}
-      {{- if not $leased }}
       initContainers:
         {{- include "tailrace.plan" (list $ .Values.workers) | nindent 8 }}
-      {{- end }}
       containers:
         - name: worker
           {{- include "tailrace.container" (list $ .Values.workers) | nindent 10 }}
@@ -36,7 +34,11 @@ spec:
             {{- end }}
           volumeMounts:
             - { name: tls, mountPath: /tls, readOnly: true }
+            {{- end }}
       volumes:
+        - name: study
+          configMap: { name: {{ .Release.Name }}-study }
+        {{- if $tls }}
         - name: tls
           secret:
             secretName: {{ .Values.tls.workerSecret | default .Values.tls.coordinatorSecret | quote }}
@@ -44,8 +46,4 @@ spec:
             # The coordinator's key stays out of the workers' pods.
             items: [{ key: ca.crt, path: ca.crt }]
             {{- end }}
-      {{- else if not $leased }}
-      volumes:
-        - name: study
-          configMap: { name: {{ .Release.Name }}-study }
-      {{- end }}
+        {{- end }}

@@ -13,23 +13,18 @@ pub(crate) struct Coalitions {
     /// For each pool, the subsets of its lines that occur: each line with its row of outcomes.
     pub(crate) subsets: Vec<Vec<Vec<(usize, usize)>>>,
     pub(crate) outcome_rows: usize,
-    pub(crate) variants: Vec<Variant>,
     /// The last is the whole company's.
     pub(crate) books: Vec<Book>,
 }
 
-/// A line, as it stands beside some of the lines that it shares treaties with.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Variant {
-    pub(crate) line: usize,
-    /// Its rows of outcomes: large claims, then events.
-    pub(crate) rows: [usize; 2],
-}
+/// A line's rows of outcomes, for large claims and then events. They depend on which of the lines
+/// that it shares treaties with are beside it.
+pub(crate) type Rows = [usize; 2];
 
 /// A set of lines, and the coalitions that hold exactly it.
 pub(crate) struct Book {
-    /// By line: its variant, or `None` if it is left out.
-    pub(crate) variants: Vec<Option<usize>>,
+    /// By line; `None` if it is left out.
+    pub(crate) lines: Vec<Option<Rows>>,
     /// Each mask, with whether it holds the assets. The masks rise.
     pub(crate) coalitions: Vec<(usize, bool)>,
 }
@@ -49,7 +44,6 @@ impl Coalitions {
 
         let mut subsets = vec![BTreeMap::new(); pools.len()];
         let mut outcome_rows = NO_OUTCOMES + 1;
-        let (mut variants, mut numbers) = (Vec::new(), BTreeMap::new());
         let mut books = Vec::new();
         for (held, coalitions) in by_lines {
             let mut rows = vec![[NO_OUTCOMES; 2]; lines];
@@ -64,28 +58,11 @@ impl Coalitions {
                     rows[line][usize::from(pool.is_of_events())] = row;
                 }
             }
-            let mut number = |line: usize| {
-                let variant = Variant { line, rows: rows[line] };
-                *numbers.entry(variant).or_insert_with(|| {
-                    variants.push(variant);
-                    variants.len() - 1
-                })
-            };
-            let variants = (0..lines).map(|line| held[line].then(|| number(line))).collect();
-            books.push(Book { variants, coalitions });
+            let lines = held.iter().zip(rows).map(|(held, rows)| held.then_some(rows)).collect();
+            books.push(Book { lines, coalitions });
         }
         let occupied =
             |known: BTreeMap<_, Vec<_>>| known.into_values().filter(|m| !m.is_empty()).collect();
-        Coalitions {
-            subsets: subsets.into_iter().map(occupied).collect(),
-            outcome_rows,
-            variants,
-            books,
-        }
-    }
-
-    /// The variant of each line in the whole company.
-    pub(crate) fn whole(&self) -> impl Iterator<Item = usize> {
-        self.books.last().into_iter().flat_map(|book| book.variants.iter().flatten().copied())
+        Coalitions { subsets: subsets.into_iter().map(occupied).collect(), outcome_rows, books }
     }
 }

@@ -7,7 +7,7 @@ use tailrace_math::{Isa, StreamKey, vectorized};
 use tailrace_study::{Player, Study, Variable};
 
 use crate::accounts::{self, Statement};
-use crate::coalitions::{Book, Coalitions};
+use crate::coalitions::{Book, Coalitions, Rows};
 use crate::dependence::{DependenceModel, Draws};
 use crate::economy::{EconomyModel, Scenario};
 use crate::investments::{Holdings, Portfolio};
@@ -39,8 +39,8 @@ pub(crate) struct Underwriting<S: Isa> {
     workspace: Workspace<S>,
     /// By row, then index.
     outcomes: Vec<Vec<Outcome<S>>>,
-    /// By variant.
-    pub(crate) projections: Vec<Projection<S>>,
+    /// By line, with the outcomes that it was last made from.
+    pub(crate) projections: Vec<(Option<Rows>, Projection<S>)>,
 }
 
 /// The accounts of one coalition at a time.
@@ -113,7 +113,7 @@ impl Model {
             gross: self.lines.iter().map(LineModel::gross).collect(),
             workspace: Workspace::new(&self.pools),
             outcomes: vec![vec![Outcome::zero(); self.study.years]; self.coalitions.outcome_rows],
-            projections: self.coalitions.variants.iter().map(|v| self.projection(v.line)).collect(),
+            projections: (0..self.lines.len()).map(|line| (None, self.projection(line))).collect(),
         }
     }
 
@@ -132,9 +132,17 @@ impl Model {
                 }
             }
         }
-        for (variant, projection) in self.coalitions.variants.iter().zip(projections) {
-            let outcomes = variant.rows.map(|row| outcomes[row].as_slice());
-            self.lines[variant.line].project(scenario, &gross[variant.line], outcomes, projection);
+        projections.iter_mut().for_each(|(made_from, _)| *made_from = None);
+    }
+
+    /// Projects the book's lines, unless they already stand as the book needs them.
+    pub(crate) fn project<S: Isa>(&self, book: &Book, state: &mut Underwriting<S>) {
+        for (at, (made_from, projection)) in state.projections.iter_mut().enumerate() {
+            if let Some(rows) = book.lines[at].filter(|&rows| made_from.replace(rows) != Some(rows))
+            {
+                let outcomes = rows.map(|row| state.outcomes[row].as_slice());
+                self.lines[at].project(&state.scenario, &state.gross[at], outcomes, projection);
+            }
         }
     }
 
@@ -148,7 +156,7 @@ impl Model {
         block: &mut Block,
     ) {
         let Ledger { stand_ins, recoveries, totals, holdings, statements } = ledger;
-        let line = |at: usize| book.variants[at].map_or(&stand_ins[at], |v| &state.projections[v]);
+        let line = |at: usize| book.lines[at].map_or(&stand_ins[at], |_| &state.projections[at].1);
         let totals = &mut totals[..=years];
         vectorized!(S, {
             for (year, total) in totals.iter_mut().enumerate() {
@@ -208,10 +216,10 @@ impl Model {
                     }
                 }
                 if block.wants(Output::LineResults) {
-                    for (at, variant) in self.coalitions.whole().enumerate() {
-                        let flows = state.projections[variant].flows[index + 1].fields();
-                        let rows = self.coalitions.variants[variant].rows;
-                        let outcomes = rows.map(|row| state.outcomes[row].as_slice());
+                    for (at, (rows, projection)) in state.projections.iter().enumerate() {
+                        let flows = projection.flows[index + 1].fields();
+                        let outcomes =
+                            rows.unwrap_or_default().map(|row| state.outcomes[row].as_slice());
                         let losses =
                             self.lines[at].losses(index, scenario, &state.gross[at], outcomes);
                         let row = at * years + index;
@@ -257,6 +265,7 @@ impl Kernel for Simulation<'_> {
             // The whole company comes last, and leaves its accounts in the ledger.
             for (number, book) in (1..).zip(books) {
                 let years = if number == books.len() { years } else { measured };
+                model.project(book, &mut state);
                 model.account((book, years), first_path, &state, &mut ledger, &mut block);
             }
             model.report(first_path, &state, &ledger, &mut block);

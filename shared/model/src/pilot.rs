@@ -87,12 +87,13 @@ impl Kernel for Group<'_> {
     fn run<S: Isa>(self) -> Vec<Vec<f64>> {
         let model = self.model;
         let mut state = model.underwriting::<S>(false);
-        let zeros = |variant: usize| vec![0.0; state.projections[variant].figures().count()];
-        let mut sums: Vec<Vec<f64>> = model.coalitions.whole().map(zeros).collect();
+        let zeros = |(_, projection): &(_, Projection<S>)| vec![0.0; projection.figures().count()];
+        let mut sums: Vec<Vec<f64>> = state.projections.iter().map(zeros).collect();
         for first_path in (self.first_path..self.first_path + GROUP_PATHS).step_by(S::LANES) {
             model.underwrite(first_path, &mut state);
-            for (variant, sums) in model.coalitions.whole().zip(&mut sums) {
-                for (figure, sum) in state.projections[variant].figures().zip(sums) {
+            model.project(&model.coalitions.books[0], &mut state);
+            for ((_, projection), sums) in state.projections.iter().zip(&mut sums) {
+                for (figure, sum) in projection.figures().zip(sums) {
                     // Path by path, so that the number of lanes cannot change the rounding.
                     figure.to_array()[..S::LANES].iter().for_each(|value| *sum += value);
                 }

@@ -94,7 +94,9 @@ impl Store {
                 Err(error) => error,
             };
             let (place, cause) = (self.place(name), cause_of(&error));
-            if !may_pass(&error) || start.elapsed() >= self.patience {
+            // Another process that has just finished the run may be clearing its temporary folders.
+            let is_race = io_kind(&error) == Some(ErrorKind::NotFound) && pause < 16 * FIRST_PAUSE;
+            if !is_race && (!may_pass(&error) || start.elapsed() >= self.patience) {
                 return Err(Error::Unavailable { action, place, cause });
             }
             tracing::warn!("cannot {action} {place} yet, and will try again: {cause}");
@@ -128,14 +130,7 @@ impl Store {
             self.objects.put(&staged, bytes.clone().into()).await?;
             self.objects.rename(&staged, &path).await
         };
-        // Another process that has just finished the run clears the staging folder.
-        let attempt = || async {
-            match stage().await {
-                Err(error) if io_kind(&error) == Some(ErrorKind::NotFound) => stage().await,
-                result => result,
-            }
-        };
-        self.persist("write", name, attempt).await
+        self.persist("write", name, stage).await
     }
 
     /// Writes the file unless it exists, and returns what it then holds.

@@ -23,9 +23,11 @@ pub(super) fn after_aggregate_terms<S: Isa>(layer: &Layer, total: Real<S>) -> Re
 /// Each reinstatement is charged at its own rate, pro rata to the amount of it that is used.
 #[inline(always)]
 pub(super) fn reinstatement_premium<S: Isa>(layer: &Layer, premium: f64, paid: Real<S>) -> Real<S> {
+    // Cover beyond the aggregate limit is never restored, so it is not charged for.
+    let restored = paid.min(layer.aggregate_limit - layer.limit);
     let mut total = Real::zero();
     for (earlier, rate) in layer.reinstatements.iter().enumerate() {
-        let reinstated = (paid - earlier as f64 * layer.limit).clamp(0.0, layer.limit);
+        let reinstated = (restored - earlier as f64 * layer.limit).clamp(0.0, layer.limit);
         total += reinstated / layer.limit * (premium * rate);
     }
     total

@@ -34,6 +34,8 @@ fn a_partly_used_reinstatement_is_charged_at_its_own_rate() {
     let results = through(&[900e3; 5], layer);
     assert_close(results.first("ceded_large_claims", 0), 1500e3);
     assert_close(results.first("reinstatement_premium", 0), 1500.0);
+    let results = through(&[900e3; 5], &layer.replace(" }", ", aggregate_limit = 700e3 }"));
+    assert_close(results.first("reinstatement_premium", 0), 400.0);
 }
 
 #[test]
