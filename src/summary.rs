@@ -101,7 +101,7 @@ fn surplus(study: &Study, results: &Results) -> String {
             figure(statistic, level).map_or(String::new(), |row| money(row.value))
         };
         let ruin = find("ruin", year, "probability", None).filter(|row| row.value > 0.0);
-        let ruin_decimals = decimals_for(ruin.map(|row| 1e4 * row.value).into_iter()).max(1);
+        let ruin_decimals = decimals_for(ruin.map(|row| 1e5 * row.value).into_iter()).max(1);
         rows.push(vec![
             study.first_year.map_or(year as i64, |first| first + year as i64 - 1).to_string(),
             shown("mean", None),
