@@ -87,6 +87,7 @@ fn without_credentials_nothing_is_called_and_the_choices_are_named() {
             "s3://bucket/run",
             "--instance-credentials",
         ),
+        ("TAILRACE_INSTANCE_CREDENTIALS=false", "s3://bucket/run", "there are no credentials"),
         ("", "gs://bucket/run", "GOOGLE_APPLICATION_CREDENTIALS"),
         (
             "GOOGLE_APPLICATION_CREDENTIALS=gone.json",

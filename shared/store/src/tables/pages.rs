@@ -1,9 +1,8 @@
 //! Parquet for the tables of paths: a page for each column of each block.
 //!
 //! The general Arrow writer hashes every label, and copies every figure several times after it has
-//! left the cache. That took longer than simulating. Here a block's columns become pages at once,
-//! and a figure that is the same on every path is stored once. The `parquet` crate still writes the
-//! page headers and the footer.
+//! left the cache. Here a block's columns become pages at once, and a figure that is the same on
+//! every path is stored once. The `parquet` crate still writes the page headers and the footer.
 
 use std::sync::Arc;
 
