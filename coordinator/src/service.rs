@@ -36,13 +36,9 @@ pub(crate) struct State {
     pub(crate) paths_done: u64,
 }
 
-fn paths_in(plan: &Plan, shard: ShardIndex) -> u64 {
-    plan.shard(shard).end - plan.shard(shard).start
-}
-
 impl Service {
     pub(crate) fn new(run: &Run, missing: Vec<ShardIndex>, lease_time: Duration) -> Service {
-        let paths_left: u64 = missing.iter().map(|&shard| paths_in(&run.plan, shard)).sum();
+        let paths_left: u64 = missing.iter().map(|&shard| run.plan.paths_in(shard)).sum();
         let state = State {
             leases: Leases::new(missing, lease_time),
             paths_done: run.plan.paths - paths_left,
@@ -75,7 +71,7 @@ impl Service {
         let mut state = self.state();
         for shard in state.leases.unfinished() {
             if missing.binary_search(&shard).is_err() && state.leases.found(shard) {
-                state.paths_done += paths_in(&self.plan, shard);
+                state.paths_done += self.plan.paths_in(shard);
             }
         }
         self.changed.notify_waiters();
@@ -166,7 +162,7 @@ impl Coordinator for Service {
         let mut state = self.state();
         match outcome {
             Outcome::Committed if state.leases.commit(&worker, shard, now) => {
-                state.paths_done += paths_in(&self.plan, shard);
+                state.paths_done += self.plan.paths_in(shard);
             }
             Outcome::Committed => {}
             Outcome::Returned => state.leases.give_back(&worker, shard),

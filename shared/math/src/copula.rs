@@ -7,7 +7,7 @@ use crate::curve::Curve;
 use crate::normal::SCORE_LIMIT;
 use crate::simd::Scalar;
 use crate::special::{beta_tails, ln_gamma_quantile, logit_beta_quantile};
-use crate::{Correlation, Isa, ParameterError, Real, Stream, require, vectorized};
+use crate::{Correlation, Isa, ParameterError, Real, Stream, vectorized, within};
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Family {
@@ -69,11 +69,6 @@ fn student_score_curve(freedom: f64) -> Result<Curve, ParameterError> {
 
 impl Copula {
     pub fn new(family: Family) -> Result<Copula, ParameterError> {
-        let within = |name: &str, value: f64, low: f64, high: f64| {
-            require((low..=high).contains(&value), || {
-                format!("{name} must be between {low} and {high}, not {value}")
-            })
-        };
         let sign = |flipped: bool| if flipped { -1.0 } else { 1.0 };
         Ok(Copula(match family {
             Family::Gaussian(correlation) => Sampler::Gaussian(correlation),

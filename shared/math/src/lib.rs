@@ -30,3 +30,9 @@ pub struct ParameterError(pub String);
 fn require(holds: bool, message: impl FnOnce() -> String) -> Result<(), ParameterError> {
     if holds { Ok(()) } else { Err(ParameterError(message())) }
 }
+
+fn within(subject: &str, value: f64, low: f64, high: f64) -> Result<(), ParameterError> {
+    require((low..=high).contains(&value), || {
+        format!("{subject} must be between {low} and {high}, not {value}")
+    })
+}

@@ -174,6 +174,12 @@ impl Plan {
         self.paths..self.paths
     }
 
+    /// How many paths a shard has.
+    pub fn paths_in(&self, index: ShardIndex) -> u64 {
+        let paths = self.shard(index);
+        paths.end - paths.start
+    }
+
     pub(crate) fn shard_of(&self, path: u64) -> Option<ShardIndex> {
         let mut before = 0;
         for stretch in self.stretches() {

@@ -1,6 +1,6 @@
 //! The families of distribution, their parameters and what makes them valid.
 
-use crate::{ParameterError, require};
+use crate::{ParameterError, require, within};
 
 /// A family of distributions with its parameters. S(x) is the chance of exceeding x.
 #[derive(Debug, Clone, PartialEq)]
@@ -113,33 +113,28 @@ impl Law {
         let positive = |name: &str, value: f64| {
             require(value > 0.0, || format!("the {name} must be above 0, not {value}"))
         };
-        let within = |name: &str, value: f64, low: f64, high: f64| {
-            require((low..=high).contains(&value), || {
-                format!("the {name} must be between {low} and {high}, not {value}")
-            })
-        };
         match *self {
             Law::Constant(_) => Ok(()),
             Law::Normal { std_dev, .. } => positive("standard deviation", std_dev),
             Law::Lognormal { mean, std_dev } => {
                 positive("mean", mean)?;
-                within("coefficient of variation", std_dev / mean, 0.0, 1000.0)
+                within("the coefficient of variation", std_dev / mean, 0.0, 1000.0)
             }
             Law::Gamma { mean, std_dev } => {
                 positive("mean", mean)?;
-                within("coefficient of variation", std_dev / mean, 0.001, 10.0)
+                within("the coefficient of variation", std_dev / mean, 0.001, 10.0)
             }
             Law::Beta { alpha, beta, min, max } => {
-                within("first shape (alpha)", alpha, 0.05, 1e6)?;
-                within("second shape (beta)", beta, 0.05, 1e6)?;
+                within("the first shape (alpha)", alpha, 0.05, 1e6)?;
+                within("the second shape (beta)", beta, 0.05, 1e6)?;
                 require(min < max, || format!("`min`, {min}, must be below `max`, {max}"))
             }
             Law::Pareto { shape, scale } | Law::Weibull { shape, scale } => {
-                within("shape", shape, 0.1, 1000.0)?;
+                within("the shape", shape, 0.1, 1000.0)?;
                 positive("scale", scale)
             }
             Law::GeneralisedPareto { shape, scale, .. } => {
-                within("shape", shape, -10.0, 10.0)?;
+                within("the shape", shape, -10.0, 10.0)?;
                 positive("scale", scale)
             }
             Law::Parbull { shape, scale, tail_start } => {
@@ -150,7 +145,7 @@ impl Law {
             }
             Law::Discrete(ref points) => {
                 require(!points.is_empty(), || "there must be at least one value".into())?;
-                points.iter().try_for_each(|point| within("probability", point.1, 0.0, 1.0))?;
+                points.iter().try_for_each(|point| within("the probability", point.1, 0.0, 1.0))?;
                 let total: f64 = points.iter().map(|point| point.1).sum();
                 require((total - 1.0).abs() <= 1e-6, || {
                     format!("the probabilities add up to {total:.6}, not 1")

@@ -28,8 +28,7 @@ impl Run {
     pub async fn status(&self) -> Result<Status> {
         let missing = self.shards_to_compute().await?;
         let finished = missing.is_empty() && self.is_finished().await?;
-        let size = |shard: u64| self.plan.shard(shard).end - self.plan.shard(shard).start;
-        let paths_left: u64 = missing.iter().map(|&shard| size(shard)).sum();
+        let paths_left: u64 = missing.iter().map(|&shard| self.plan.paths_in(shard)).sum();
         let now = SystemTime::now();
         let workers = self.present_workers(now).await?;
         let state = match (finished, missing.is_empty(), workers.is_empty()) {
@@ -41,7 +40,8 @@ impl Run {
         let mut paths_per_second = None;
         if state == "simulating" {
             let times = (0..).zip(self.commit_times().await?);
-            let commits = times.filter_map(|(shard, time)| Some((time?, size(shard))));
+            let commits =
+                times.filter_map(|(shard, time)| Some((time?, self.plan.paths_in(shard))));
             paths_per_second = pace(commits.collect(), now);
         }
         Ok(Status {
