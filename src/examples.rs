@@ -1,9 +1,10 @@
-//! Finds a study: one that is built in, or a file.
+//! Finds a study or table that is built in, and reads a study from its file.
 
 use std::io::Read;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use tailrace_study::{MAX_BYTES, Study};
+use tailrace_study::{MAX_BYTES, MAX_DATA_BYTES, Study};
 
 use crate::exit::bad_input;
 
@@ -14,6 +15,24 @@ const EXAMPLES: [(&str, &str); 4] = [
     ("starter", include_str!("../examples/starter.toml")),
 ];
 
+/// The example, the kind of table, and its text.
+const TABLES: [(&str, &str, &str); 2] = [
+    ("scheel", "triangles", include_str!("../examples/scheel/triangles.csv")),
+    ("scheel", "returns", include_str!("../examples/scheel/returns.csv")),
+];
+
+pub fn table(name: &str, kind: &str) -> Result<&'static str> {
+    let of_kind = TABLES.iter().filter(|table| table.1 == kind);
+    let names: Vec<&str> = of_kind.clone().map(|table| table.0).collect();
+    let found = of_kind.clone().find(|table| table.0 == name).map(|table| table.2);
+    found.ok_or_else(|| {
+        bad_input(format!(
+            "there is no example `{name}` of {kind}; there are: {}",
+            names.join(", ")
+        ))
+    })
+}
+
 pub fn example(name: &str) -> Result<&'static str> {
     let found = EXAMPLES.iter().find(|example| example.0 == name).map(|example| example.1);
     let names = EXAMPLES.map(|example| example.0).join(", ");
@@ -22,22 +41,29 @@ pub fn example(name: &str) -> Result<&'static str> {
 
 /// The study that `argument` names, with the bytes that it was read from.
 pub fn load(argument: &str) -> Result<(Study, Vec<u8>)> {
-    let (name, source) = match argument.strip_prefix("example:") {
-        Some(name) => (argument.to_owned(), example(name)?.into()),
-        None => read(argument)?,
-    };
-    Ok((Study::parse(&name, &source)?, source))
-}
-
-/// A folder stands for the `study.toml` in it. One byte past the limit is enough to refuse a file.
-fn read(argument: &str) -> Result<(String, Vec<u8>)> {
-    let mut path = std::path::PathBuf::from(argument);
+    if let Some(name) = argument.strip_prefix("example:") {
+        let source = example(name)?.as_bytes();
+        return Ok((Study::parse(argument, source)?, source.into()));
+    }
+    // A folder stands for the `study.toml` in it.
+    let mut path = PathBuf::from(argument);
     if path.is_dir() {
         path.push("study.toml");
     }
-    let (name, mut source) = (path.display().to_string(), Vec::new());
-    std::fs::File::open(&path)
-        .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut source))
+    let name = path.display().to_string();
+    let source = read(&path, MAX_BYTES)
         .map_err(|error| bad_input(format!("cannot read the study {name}: {error}")))?;
-    Ok((name, source))
+    let beside = |name: &str| {
+        read(&path.with_file_name(name), MAX_DATA_BYTES)
+            .map(Into::into)
+            .map_err(|error| error.to_string())
+    };
+    Ok((Study::parse_with(&name, &source, &beside)?, source))
+}
+
+/// One byte past the limit is enough to refuse a file.
+fn read(path: &Path, limit: usize) -> std::io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)?.take(limit as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }

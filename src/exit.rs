@@ -17,6 +17,8 @@ pub fn bad_input(message: impl Into<String>) -> anyhow::Error {
 fn is_bad_input(error: &anyhow::Error) -> bool {
     use {CoordinatorError as C, StoreError::Refused, WorkerError as W};
     error.is::<Refusal>()
+        || error.is::<tailrace_tables::Error>()
+        || error.is::<tailrace_reserving::Unfit>()
         || matches!(error.downcast_ref(), Some(Refused(_)))
         || matches!(error.downcast_ref(), Some(C::Refused(_) | C::Store(Refused(_))))
         || matches!(error.downcast_ref(), Some(W::Refused(_) | W::Store(Refused(_))))

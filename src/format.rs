@@ -49,6 +49,15 @@ pub fn bytes(count: f64) -> String {
     format!("{} {unit}", grouped(count / size, usize::from(count / size < 10.0)))
 }
 
+/// A standard error, if there is one.
+pub fn error(value: Option<f64>, show: impl Fn(f64) -> String) -> String {
+    value.map_or(String::new(), |value| format!("±{}", show(value)))
+}
+
+pub fn row(cells: &[&str]) -> Vec<String> {
+    cells.iter().map(|&cell| cell.to_owned()).collect()
+}
+
 /// The first `texts` columns are set left and the rest right. Empty columns are left out.
 pub fn table(texts: usize, rows: &[Vec<String>]) -> String {
     let columns = rows.iter().map(Vec::len).max().unwrap_or(0);

@@ -42,9 +42,28 @@ pub fn to_stderr(text: &str) {
     let _ = AboveBar.write(format!("{text}\n").as_bytes());
 }
 
-/// Passes on the study's own warnings, which are already laid out.
-pub fn study_warnings(warnings: &[String]) {
-    for warning in warnings {
+pub fn warn(message: &str) {
+    match FORMAT.get() {
+        Some(LogFormat::Json) => tracing::warn!("{message}"),
+        _ => to_stderr(&format!("warning: {message}")),
+    }
+}
+
+/// Says how a user's file was read.
+pub fn detected(file: &str, findings: &[String]) {
+    match FORMAT.get() {
+        Some(LogFormat::Json) => tracing::info!("read {file}: {}", findings.join("; ")),
+        _ if tracing::enabled!(Level::INFO) => {
+            to_stderr(&format!("Read {file}\n  {}\n", findings.join("\n  ")))
+        }
+        _ => {}
+    }
+}
+
+/// Passes on how the study's files were read, and its warnings, which are already laid out.
+pub fn study(study: &tailrace_study::Study) {
+    study.detected.iter().for_each(|(file, findings)| detected(file, findings));
+    for warning in &study.warnings {
         match FORMAT.get() {
             Some(LogFormat::Json) => tracing::warn!("{warning}"),
             _ => to_stderr(&format!("{warning}\n")),

@@ -5,6 +5,7 @@ mod commands;
 mod examples;
 mod exit;
 mod format;
+mod json;
 mod logging;
 mod secrets;
 mod signals;

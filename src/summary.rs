@@ -5,7 +5,7 @@ use tailrace_store::Run;
 use tailrace_store::tables::{AllocationRow, CoalitionRow, Results, StatisticRow};
 use tailrace_study::{Basis, Measure, NonMembers, Quantity, Statistic, Study};
 
-use crate::format::{counted, decimals_for, grouped, level, percent, table};
+use crate::format::{counted, decimals_for, error, grouped, level, percent, row, table};
 
 /// With fewer paths than this beyond a level, a standard error is itself too rough to trust.
 const FEW_IN_TAIL: f64 = 100.0;
@@ -32,6 +32,7 @@ pub fn json(run: &Run, results: &Results) -> String {
         "players": run.plan.players,
         "capital": run.study.measures.iter().map(capital).collect::<Vec<_>>(),
         "notes": notes(run),
+        "defaults": run.study.defaults,
         "statistics": results.statistics,
         "coalition_values": results.coalition_values,
         "allocations": results.allocations,
@@ -59,14 +60,6 @@ pub fn text(run: &Run, results: &Results) -> String {
     sections.extend(notes(run).iter().map(|note| format!("Note: {note}\n")));
     sections.push(format!("The tables are in {}/tables\n", run.store().location()));
     sections.join("\n")
-}
-
-fn row(cells: &[&str]) -> Vec<String> {
-    cells.iter().map(|&cell| cell.to_owned()).collect()
-}
-
-fn error(value: Option<f64>, show: impl Fn(f64) -> String) -> String {
-    value.map_or(String::new(), |value| format!("±{}", show(value)))
 }
 
 fn surplus(study: &Study, results: &Results) -> String {
@@ -193,9 +186,16 @@ fn allocation(measure: &Measure, results: &Results) -> String {
     format!("Allocation of {}\n{}", measure.name, table(1, &rows))
 }
 
+pub fn defaults_note(study: &Study) -> Option<String> {
+    let keys = study.defaults.join(", ");
+    (!keys.is_empty())
+        .then(|| format!("these are still defaults, and not the company's own figures: {keys}."))
+}
+
 /// What a reader must know before trusting the figures.
 fn notes(run: &Run) -> Vec<String> {
-    let (study, mut notes) = (&run.study, Vec::new());
+    let study = &run.study;
+    let mut notes = Vec::from_iter(defaults_note(study));
     for measure in &study.measures {
         let Some(at) = measure.statistic.level() else { continue };
         let in_tail = ((1.0 - at) * run.plan.paths as f64).round();

@@ -1,7 +1,11 @@
 //! One module for each group of commands, and what they share.
 
+mod init;
+mod input;
 mod inspect;
+mod reserve;
 mod run;
+mod runoff;
 mod study;
 mod worker;
 
@@ -18,27 +22,26 @@ use crate::format::print;
 use crate::signals::stop_on_signal;
 
 pub async fn execute(arguments: Arguments) -> Result<()> {
-    let stop = stop_on_signal()?;
-    // A worker sees to its shard before it stops. Everything else can stop anywhere.
-    let stops_itself = matches!(arguments.command, Command::Worker(_));
-    let command = async {
-        match arguments.command {
-            Command::Run(arguments) => run::run(arguments).await,
-            Command::Coordinator(arguments) => run::coordinator(arguments).await,
-            Command::Plan(arguments) => run::plan(arguments).await,
-            Command::Reduce(arguments) => run::reduce(arguments).await,
-            Command::Worker(arguments) => worker::worker(arguments, stop.clone()).await,
-            Command::Status(arguments) => inspect::status(arguments).await,
-            Command::Verify(arguments) => inspect::verify(arguments).await,
-            Command::Check(arguments) => study::check(&arguments),
-            Command::Init(arguments) => study::init(&arguments),
-            Command::Schema => print(&tailrace_study::json_schema()),
-        }
-    };
-    if stops_itself {
-        return command.await;
+    match arguments.command {
+        Command::Run(arguments) => until_stopped(run::run(arguments)).await,
+        Command::Coordinator(arguments) => until_stopped(run::coordinator(arguments)).await,
+        Command::Plan(arguments) => until_stopped(run::plan(arguments)).await,
+        Command::Reduce(arguments) => until_stopped(run::reduce(arguments)).await,
+        // A worker sees to its shard before it stops.
+        Command::Worker(arguments) => worker::worker(arguments, stop_on_signal()?).await,
+        Command::Status(arguments) => until_stopped(inspect::status(arguments)).await,
+        Command::Verify(arguments) => until_stopped(inspect::verify(arguments)).await,
+        // These keep nothing, so a signal simply ends them.
+        Command::Check(arguments) => study::check(&arguments),
+        Command::Init(arguments) => init::init(&arguments),
+        Command::Reserve(arguments) => reserve::reserve(&arguments),
+        Command::Runoff(arguments) => runoff::runoff(&arguments),
+        Command::Schema => print(&tailrace_study::json_schema()),
     }
-    stop.run_until_cancelled(command).await.unwrap_or_else(|| Err(interrupted()))
+}
+
+async fn until_stopped(command: impl Future<Output = Result<()>>) -> Result<()> {
+    stop_on_signal()?.run_until_cancelled(command).await.unwrap_or_else(|| Err(interrupted()))
 }
 
 fn simd_level() -> Result<Level> {

@@ -26,7 +26,7 @@ const LOCAL_PATIENCE: Duration = Duration::from_secs(24 * 3600);
 
 fn request(arguments: &PlanArgs) -> Result<Request> {
     let (study, source) = examples::load(&arguments.study.study)?;
-    logging::study_warnings(&study.warnings);
+    logging::study(&study);
     Ok(Request {
         seed: arguments.seed.unwrap_or(study.seed),
         paths: arguments.study.paths.unwrap_or(study.paths),

@@ -24,7 +24,6 @@ pub enum CorrelationError {
 /// A valid correlation matrix, held as loadings on independent normal scores.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Correlation {
-    /// Row i times a vector of independent scores is the i-th correlated score.
     loadings: Vec<Vec<f64>>,
 }
 
@@ -36,6 +35,11 @@ impl Correlation {
             return Err(CorrelationError::Impossible(smallest));
         }
         Ok(Correlation { loadings: pivoted_cholesky(rows) })
+    }
+
+    /// Row i holds the weights of independent normal scores in the i-th correlated one.
+    pub fn loadings(&self) -> &[Vec<f64>] {
+        &self.loadings
     }
 
     pub(crate) fn size(&self) -> usize {

@@ -9,6 +9,7 @@ mod count;
 mod curve;
 mod distribution;
 mod elementary;
+mod gamma;
 mod normal;
 mod power;
 mod random;
@@ -19,6 +20,8 @@ pub use copula::{Copula, Family};
 pub use correlation::{Correlation, CorrelationError, nearest_correlation};
 pub use count::Count;
 pub use distribution::{Distribution, Law};
+pub use gamma::GammaNoise;
+pub use normal::{normal_cdf, normal_quantile};
 pub use random::{Stream, StreamKey};
 pub use simd::{Isa, Real};
 

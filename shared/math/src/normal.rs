@@ -6,6 +6,7 @@
 use std::sync::LazyLock;
 
 use crate::curve::Curve;
+use crate::simd::Scalar;
 use crate::special::ln_normal_cdf;
 use crate::{Isa, Real};
 
@@ -109,4 +110,14 @@ impl<S: Isa> Real<S> {
         let tail = LN_LOWER_TAIL.at(-self.abs()).exp();
         self.below(0.0).select(tail, 1.0 - tail.max(f64::EPSILON / 2.0))
     }
+}
+
+/// Φ(z) of one number.
+pub fn normal_cdf(z: f64) -> f64 {
+    Real::<Scalar>::splat(z).normal_cdf().get()
+}
+
+/// Φ⁻¹(p) of one number strictly between 0 and 1.
+pub fn normal_quantile(p: f64) -> f64 {
+    Real::<Scalar>::splat(p).inverse_normal().get()
 }

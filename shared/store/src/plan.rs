@@ -82,8 +82,11 @@ pub type ShardIndex = u64;
 pub struct Plan {
     pub format_version: u32,
     pub engine_version: String,
-    /// SHA-256 of the study's file.
+    /// SHA-256 of the study's file, followed by the SHA-256 of each of its data files.
     pub study_hash: String,
+    /// The data files, under `study/`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub study_files: Vec<String>,
     pub seed: u64,
     pub paths: u64,
     pub shards: u64,
@@ -116,6 +119,7 @@ impl Plan {
             earlier_paths: Vec::new(),
             players: request.study.players.iter().map(|player| player.name.clone()).collect(),
             pilot: Pilot::default(),
+            study_files: request.study.files.iter().map(|file| file.name.clone()).collect(),
             study_hash,
             file_paths,
             detail,

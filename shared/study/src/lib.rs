@@ -6,6 +6,7 @@
 
 mod checked;
 mod decode;
+mod draft;
 mod economy;
 mod entity;
 mod format;
@@ -16,6 +17,7 @@ mod schema;
 mod section;
 mod study;
 
+pub use draft::{Company, Draft, DraftLine, draft};
 pub use economy::*;
 pub use entity::*;
 pub use problems::Refusal;
@@ -29,17 +31,27 @@ use problems::Problems;
 pub const FORMAT_VERSION: u32 = 1;
 /// The largest study file accepted.
 pub const MAX_BYTES: usize = 4 << 20;
+/// The most that its data files may hold together.
+pub const MAX_DATA_BYTES: usize = 256 << 20;
 pub const MAX_PATHS: u64 = 10_000_000_000;
 /// The most players whose coalitions are all valued.
 pub const MAX_PLAYERS: usize = 12;
 
+/// The bytes of the file with this name in the study's folder, or why there are none.
+pub type ReadFile<'a> = &'a dyn Fn(&str) -> Result<bytes::Bytes, String>;
+
 impl Study {
-    /// Reads the study in `bytes`. `file` names it in messages.
+    /// Reads a study that names no data file. `file` names it in messages.
     pub fn parse(file: &str, bytes: &[u8]) -> Result<Study, Refusal> {
+        Self::parse_with(file, bytes, &|_| Err("this study has no folder".into()))
+    }
+
+    /// Reads the study in `bytes`, and asks `read` for each data file that it names.
+    pub fn parse_with(file: &str, bytes: &[u8], read: ReadFile) -> Result<Study, Refusal> {
         let text = decode::text(bytes).map_err(|cause| Refusal::whole_file(file, &cause))?;
         let mut problems = Problems::default();
         let root = checked::document(&text, &mut problems);
-        let study = root.and_then(|root| resolve::study(&root, &mut problems));
+        let study = root.and_then(|root| resolve::study(&root, read, &mut problems));
         match study {
             Some(study) if !problems.has_errors() => {
                 Ok(Study { warnings: problems.render(file, &text), ..study })

@@ -29,8 +29,9 @@ fn section(header: &str, table: &Table) -> String {
 
 fn keys(keys: &[Key]) -> String {
     // A nested table that may be left out has a section of its own, and needs no row.
-    let has_row = |key: &&Key| {
-        !matches!((key.kind, key.need), (Kind::Table(_) | Kind::Tables(_), Need::Optional))
+    let has_row = |key: &&Key| match (key.kind, key.need) {
+        (Kind::Table(table) | Kind::Tables(table), Need::Optional) => key.doc != table.doc,
+        _ => true,
     };
     let rows: String = keys.iter().filter(has_row).map(row).collect();
     if rows.is_empty() {
@@ -57,6 +58,7 @@ fn row(key: &Key) -> String {
     };
     let default = match key.need {
         Need::Required => "required".into(),
+        Need::Unless(other) => format!("required without `{other}`"),
         Need::Optional => String::new(),
         Need::Number(number) => number.to_string(),
         Need::Numbers(numbers) => format!("`{numbers:?}`"),

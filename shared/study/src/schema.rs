@@ -76,7 +76,7 @@ fn property(key: &Key) -> Value {
         (Need::Numbers(default), _) => schema["default"] = default.into(),
         (Need::Text(default), _) => schema["default"] = default.into(),
         (Need::False, _) => schema["default"] = false.into(),
-        (Need::Required | Need::Optional, _) => {}
+        (Need::Required | Need::Unless(_) | Need::Optional, _) => {}
     }
     schema
 }

@@ -25,6 +25,19 @@ pub struct Study {
     pub tail_levels: Vec<f64>,
     /// Messages about things that are allowed but doubtful, ready to print.
     pub warnings: Vec<String>,
+    /// The keys that still hold the stand-in values listed under `defaults`.
+    pub defaults: Vec<String>,
+    /// The data files that it read.
+    pub files: Vec<DataFile>,
+    /// For each reading of one, its name and what was detected.
+    pub detected: Vec<(String, Vec<String>)>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct DataFile {
+    /// Within the study's folder, with `/` between its parts.
+    pub name: String,
+    pub bytes: bytes::Bytes,
 }
 
 /// A value for each projected year.

@@ -10,7 +10,7 @@ use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use tailrace_model::{Output, Pilot};
-use tailrace_study::Study;
+use tailrace_study::{DataFile, Study};
 
 pub(crate) use commits::checksum;
 pub use commits::{Commit, FileRecord};
@@ -43,8 +43,14 @@ fn raise_name(from_paths: u64) -> String {
     format!("raises/{from_paths:012}.json")
 }
 
-fn study_hash(source: &[u8]) -> String {
-    Sha256::digest(source).iter().map(|byte| format!("{byte:02x}")).collect()
+fn study_hash(source: &[u8], files: &[DataFile]) -> String {
+    let mut hash = Sha256::new_with_prefix(source);
+    files.iter().for_each(|file| hash.update(Sha256::digest(&file.bytes)));
+    hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+fn data_file(name: &str) -> String {
+    format!("study/{name}")
 }
 
 fn json(record: &impl Serialize) -> Bytes {
@@ -82,8 +88,9 @@ async fn current_plan(store: &Store, bytes: &[u8]) -> Result<Plan> {
 
 /// Why `request` is not the run that `plan` describes, if it is not.
 fn difference(plan: &Plan, request: &Request) -> Option<String> {
-    Some(if plan.study_hash != study_hash(&request.source) {
-        "its study is not the same file".into()
+    Some(if plan.study_hash != study_hash(&request.source, &request.study.files) {
+        let or_data = if plan.study_files.is_empty() { "" } else { ", or read other data" };
+        format!("its study is not the same file{or_data}")
     } else if plan.seed != request.seed {
         format!("its seed is {}", plan.seed)
     } else if request.detail.is_some_and(|detail| detail != plan.detail) {
@@ -111,14 +118,26 @@ impl Run {
         let Some(bytes) = store.get(PLAN).await? else { return Ok(None) };
         let plan = current_plan(store, &bytes).await?;
         let Some(source) = store.get(STUDY).await? else { return Ok(None) };
-        if study_hash(&source) != plan.study_hash {
+        let mut files = Vec::new();
+        for name in plan.study_files.iter().cloned() {
+            files.push(DataFile {
+                bytes: store.get(&data_file(&name)).await?.unwrap_or_default(),
+                name,
+            });
+        }
+        if study_hash(&source, &files) != plan.study_hash {
+            let or_data = if files.is_empty() { "" } else { ", or a file beside it," };
             return Err(Error::Refused(format!(
-                "{} has been changed since the run was planned; `tailrace plan` with the \
+                "{}{or_data} has been changed since the run was planned; `tailrace plan` with the \
                  original study puts it back",
                 store.place(STUDY)
             )));
         }
-        let study = Study::parse(&store.place(STUDY), &source);
+        let read = |name: &str| {
+            let kept = files.iter().find(|file| file.name == name);
+            kept.map(|file| file.bytes.clone()).ok_or_else(|| "the run has not kept it".into())
+        };
+        let study = Study::parse_with(&store.place(STUDY), &source, &read);
         let study = study.map_err(|refusal| Error::Refused(refusal.to_string()))?;
         Ok(Some(Run::new(store.clone(), plan, study)))
     }
@@ -149,7 +168,7 @@ impl Run {
                 )));
             }
             (None, None) => {
-                let plan = Plan::new(request, study_hash(&request.source))?;
+                let plan = Plan::new(request, study_hash(&request.source, &request.study.files))?;
                 store.create(PLAN, json(&Plan { pilot: pilot().await?, ..plan })).await?
             }
         };
@@ -175,8 +194,14 @@ impl Run {
 
     /// Writes whatever of the plan a crash, or a raise, has left out of date.
     async fn complete_plan(&self, stored: &[u8], source: &[u8]) -> Result<()> {
-        if self.store.get(STUDY).await?.is_none_or(|kept| kept != source) {
-            self.store.put(STUDY, Bytes::copy_from_slice(source)).await?;
+        // The study comes last, since a run is not found until it is there.
+        let data = self.study.files.iter().map(|file| (data_file(&file.name), file.bytes.clone()));
+        for (name, bytes) in
+            data.chain([(STUDY.into(), Bytes::copy_from_slice(source))]).collect::<Vec<_>>()
+        {
+            if self.store.get(&name).await?.is_none_or(|kept| kept != bytes) {
+                self.store.put(&name, bytes).await?;
+            }
         }
         if serde_json::from_slice::<Plan>(stored).is_ok_and(|old| old.paths < self.plan.paths) {
             self.discard_results().await?;

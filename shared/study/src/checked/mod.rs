@@ -89,7 +89,9 @@ impl Checker<'_> {
                 None if misspelt.contains(&key.name) => {
                     Item { span: span.clone(), value: Value::Refused }
                 }
-                None => Item { span: span.clone(), value: self.left_out(format, key, &span) },
+                None => {
+                    Item { span: span.clone(), value: self.left_out(format, key, given, &span) }
+                }
             };
             entries.push((key.name, item));
         }
@@ -158,10 +160,11 @@ impl Checker<'_> {
         meant
     }
 
-    fn left_out(&mut self, table: &Table, key: &Key, span: &Span) -> Value {
+    fn left_out(&mut self, table: &Table, key: &Key, given: &DeTable, span: &Span) -> Value {
         let number = |&number| Item { span: span.clone(), value: Value::Number(number) };
         match (key.need, key.kind) {
-            (Need::Required, _) => {
+            (Need::Unless(other), _) if given.contains_key(other) => Value::Absent,
+            (Need::Required | Need::Unless(_), _) => {
                 let message = format!("this {} needs `{}`", table.name.replace('_', " "), key.name);
                 self.problems
                     .error(span.clone(), message)
@@ -201,7 +204,8 @@ impl Checker<'_> {
 }
 
 fn is_all_optional(table: &Table) -> bool {
-    table.tag.is_none() && table.keys.iter().all(|key| !matches!(key.need, Need::Required))
+    table.tag.is_none()
+        && table.keys.iter().all(|key| !matches!(key.need, Need::Required | Need::Unless(_)))
 }
 
 /// Where a key that exists in just one table should go. In TOML a key below the wrong header

@@ -1,5 +1,6 @@
 //! The keys of distributions and claim counts.
 
+use super::files::COLUMN;
 use super::*;
 
 const fn parameter(name: &'static str, bounds: Bounds, doc: &'static str) -> Key {
@@ -45,7 +46,8 @@ pub(super) static DISTRIBUTION: Table = table("distribution", "The distribution 
         required("probabilities", Kind::Numbers(FRACTION), "One for each value, adding up to 1."),
     ]),
     variant("empirical", "One of the observations, each as likely as the next.", &[
-        required("values", Kind::Numbers(SIGNED), "The observations."),
+        key("values", Kind::Numbers(SIGNED), Need::Unless("from"), "The observations."),
+        optional("from", Kind::Table(&COLUMN), "A column of a file, in place of `values`."),
     ]),
 ]);
 

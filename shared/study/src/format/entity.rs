@@ -1,6 +1,7 @@
 //! The keys of a company: its balance sheet, investments and lines.
 
 use super::distributions::{COUNT, DISTRIBUTION};
+use super::files::TRIANGLE;
 use super::treaties::TREATY;
 use super::*;
 
@@ -126,9 +127,10 @@ static LARGE_CLAIMS: Table = table("large_claims", "Claims that are simulated on
 
 #[rustfmt::skip]
 static RESERVES: Table = table("reserves", "Opening loss reserves: undiscounted, and net of reinsurance.", &[
-    required("accident_years", Kind::Tables(&ACCIDENT_YEAR), "The booked reserve of each accident year."),
+    key("accident_years", Kind::Tables(&ACCIDENT_YEAR), Need::Unless("triangle"), "The booked reserve of each accident year. The default is the triangle's chain ladder."),
     key("development", FACTOR, Need::Number(1.0), "The true cost over the booked reserve, before unexpected inflation. A mean above 1 is an expected deficiency."),
     number("correlation", FRACTION, 1.0, "The correlation between the normal scores of the accident years. Below 1, it also dilutes a copula on these reserves."),
+    section("triangle", &TRIANGLE),
 ]);
 
 #[rustfmt::skip]

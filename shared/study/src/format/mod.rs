@@ -3,6 +3,7 @@
 mod distributions;
 mod economy;
 mod entity;
+mod files;
 mod study;
 mod treaties;
 
@@ -64,6 +65,8 @@ pub(crate) enum Kind {
 #[derive(Clone, Copy)]
 pub(crate) enum Need {
     Required,
+    /// Required, unless the table has this other key.
+    Unless(&'static str),
     Optional,
     Number(f64),
     Numbers(&'static [f64]),
@@ -150,6 +153,8 @@ impl Table {
         for key in self.every_key() {
             let path = format!("{path}{}", key.name);
             let (header, table) = match key.kind {
+                // A table within a distribution can stand anywhere, as the distribution can.
+                Kind::Table(table) if self.name == "distribution" => (String::new(), table),
                 Kind::Table(table) => (format!("[{path}]"), table),
                 Kind::Tables(table) => (format!("[[{path}]]"), table),
                 Kind::Random(_, table) => (String::new(), table),

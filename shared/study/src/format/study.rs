@@ -25,6 +25,13 @@ pub(crate) static STUDY: Table = table("study", "A Tailrace study.", &[
     sections("measure", &MEASURE),
     section("allocation", &ALLOCATION),
     section("statistics", &STATISTICS),
+    sections("defaults", &DEFAULT),
+]);
+
+#[rustfmt::skip]
+static DEFAULT: Table = table("default", "A stand-in for a figure that is not yet known. A run's summary names it for as long as the key has this value.", &[
+    required("key", Kind::Text, "The key's full name, such as `entity.tax.rate`. Any entry of a list of tables counts."),
+    required("value", Kind::Number(SIGNED), "The stand-in, or the first of its list."),
 ]);
 
 #[rustfmt::skip]

@@ -2,7 +2,7 @@
 
 use super::{Resolver, rounded};
 use crate::section::Section;
-use crate::{AssetClass, Opening};
+use crate::{AssetClass, Line, Opening};
 
 /// A gap smaller than this share of the sheet is rounding in the arithmetic.
 const TOLERANCE: f64 = 1e-12;
@@ -14,15 +14,19 @@ fn total(table: &Section, key: &str, part: impl Fn(&Section) -> f64) -> f64 {
     parts.fold(start, |sum, part| sum + part)
 }
 
-fn loss_reserves(line: &Section) -> f64 {
+fn loss_reserves(line: &Section, resolved: &[Line]) -> f64 {
     match line.table("reserves") {
+        Some(reserves) if !reserves.has("accident_years") => {
+            let own = resolved.iter().find(|one| one.name == line.text("name"));
+            own.filter(|own| !own.reserves.is_empty()).map_or(f64::NAN, Line::opening_reserve)
+        }
         Some(reserves) => total(reserves, "accident_years", |year| year.number("amount")),
         None => line.nested_number("reserves", "amount"),
     }
 }
 
 impl Resolver<'_> {
-    pub(super) fn balance_sheet(&mut self, classes: &[AssetClass]) -> Opening {
+    pub(super) fn balance_sheet(&mut self, classes: &[AssetClass], lines: &[Line]) -> Opening {
         let entity = self.entity;
         let sheet = entity.table("balance_sheet");
         let given = |key: &str| sheet.and_then(|sheet| sheet.optional_number(key));
@@ -33,7 +37,7 @@ impl Resolver<'_> {
         let invested = classes.iter().fold(kinds_known, |sum, class| sum + class.statement_value());
         let receivable = total(entity, "line", |line| line.nested_number("premium", "receivable"));
         let unearned = total(entity, "line", |line| line.nested_number("premium", "unearned"));
-        let reserves = total(entity, "line", loss_reserves);
+        let reserves = total(entity, "line", |line| loss_reserves(line, lines));
         let other_assets = entity.nested_number("balance_sheet", "other_assets");
         let other_liabilities = entity.nested_number("balance_sheet", "other_liabilities");
 

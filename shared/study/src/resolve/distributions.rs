@@ -1,9 +1,11 @@
 //! Distributions and claim counts, year by year.
 
+use std::borrow::Cow;
+
 use tailrace_math::{Count, Distribution, Law, ParameterError};
 
 use super::{Resolver, in_year, rounded};
-use crate::section::{Item, Section};
+use crate::section::{Item, Section, Value};
 use crate::{Occurrences, Yearly};
 
 /// Keys whose lists are not by year.
@@ -110,8 +112,24 @@ impl Resolver<'_> {
         Some(Yearly(built))
     }
 
+    /// The same distribution, with any column of a file read into its `values`.
+    fn with_observations<'i>(&mut self, item: &'i Item) -> Option<Cow<'i, Item>> {
+        let Some((table, from)) =
+            item.table().and_then(|table| Some((table, table.table("from")?)))
+        else {
+            return Some(Cow::Borrowed(item));
+        };
+        self.either(table, "values", "from")?;
+        let number = |value| Item { span: from.span.clone(), value: Value::Number(value) };
+        let values = Value::List(self.observations(from)?.into_iter().map(number).collect());
+        let mut table = table.clone();
+        table.entries.insert(0, ("values", Item { span: from.span.clone(), value: values }));
+        Some(Cow::Owned(Item { span: item.span.clone(), value: Value::Table(table) }))
+    }
+
     pub(super) fn distribution(&mut self, item: &Item) -> Yearly<Distribution> {
-        let built = self.each_year(item, distribution);
+        let built =
+            self.with_observations(item).and_then(|item| self.each_year(&item, distribution));
         let built = built.unwrap_or_else(|| Yearly::same(Distribution::constant(f64::NAN)));
         if !built.values().iter().all(Distribution::has_finite_variance) {
             self.problems

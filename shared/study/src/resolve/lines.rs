@@ -3,6 +3,7 @@
 use tailrace_math::{Distribution, Law};
 
 use super::Resolver;
+use super::files::Bootstrapped;
 use crate::section::Section;
 use crate::{Catastrophe, Core, Line, Premium, Reserve, Yearly};
 
@@ -132,7 +133,18 @@ impl Resolver<'_> {
             let message = "reserves need `first_year` at the top of the study, to tell their age";
             self.problems.error(table.span.clone(), message);
         }
-        let usual = self.single_ratio(table, "development");
+        let mut usual = self.single_ratio(table, "development");
+        if let Some(triangle) = table.table("triangle") {
+            if table.number("development") != 1.0 || table.number("correlation") < 1.0 {
+                let message = "a `triangle` takes the place of `development` and `correlation`";
+                self.problems.error(triangle.span.clone(), message);
+            }
+            let Some(found) = self.bootstrapped(triangle) else { return Vec::new() };
+            if !table.has("accident_years") {
+                return self.indicated_reserves(line, triangle, found);
+            }
+            usual = found.development;
+        }
         let pattern_years = line.get("payment_pattern").list().len() as i64;
         let mut reserves: Vec<Reserve> = Vec::new();
         for entry in table.tables("accident_years") {
@@ -158,6 +170,35 @@ impl Resolver<'_> {
             reserves.push(Reserve { accident_year: year, age, amount, development });
         }
         reserves
+    }
+
+    /// The chain ladder's reserves, for a line that books none of its own.
+    fn indicated_reserves(
+        &mut self,
+        line: &Section,
+        triangle: &Section,
+        found: Bootstrapped,
+    ) -> Vec<Reserve> {
+        let Some(first) = self.root.whole("first_year") else { return Vec::new() };
+        if found.valued_in != first - 1 {
+            let message = format!(
+                "this triangle was last valued in {}, and `first_year` is {first}",
+                found.valued_in
+            );
+            self.problems
+                .error(triangle.span_of("file"), message)
+                .help("give `as_of` or `accident_years`");
+            return Vec::new();
+        }
+        if line.get("payment_pattern").list().len() == 1 {
+            let message = "with no `payment_pattern`, these reserves are all paid in year 1";
+            self.problems.warning(triangle.span.clone(), message);
+        }
+        let reserve = |&(accident_year, amount): &(i64, f64)| {
+            let (age, development) = ((first - accident_year) as usize, found.development.clone());
+            Reserve { accident_year, age, amount, development }
+        };
+        found.reserves.iter().map(reserve).collect()
     }
 
     pub(super) fn catastrophes(&mut self) -> Vec<Catastrophe> {

@@ -5,16 +5,18 @@
 
 mod assets;
 mod balance_sheet;
+mod defaults;
 mod dependence;
 mod distributions;
 mod economy;
+mod files;
 mod lines;
 mod measures;
 mod treaties;
 
 use crate::problems::{Problems, Span};
 use crate::section::{Item, Section};
-use crate::{DividendRule, Dividends, Entity, NonMembers, Study, Yearly};
+use crate::{DataFile, DividendRule, Dividends, Entity, NonMembers, ReadFile, Study, Yearly};
 
 struct Resolver<'a> {
     problems: &'a mut Problems,
@@ -22,9 +24,12 @@ struct Resolver<'a> {
     entity: &'a Section,
     lines: Vec<&'a Section>,
     years: usize,
+    read: ReadFile<'a>,
+    files: Vec<DataFile>,
+    detected: Vec<(String, Vec<String>)>,
 }
 
-pub(crate) fn study(root: &Section, problems: &mut Problems) -> Option<Study> {
+pub(crate) fn study(root: &Section, read: ReadFile, problems: &mut Problems) -> Option<Study> {
     let entities = root.tables("entity");
     if let Some(second) = entities.get(1) {
         problems.error(second.span.clone(), "this release takes only one entity");
@@ -34,7 +39,8 @@ pub(crate) fn study(root: &Section, problems: &mut Problems) -> Option<Study> {
     }
     let entity = *entities.first()?;
     let years = root.whole("years").unwrap_or(1) as usize;
-    Resolver { problems, root, entity, lines: entity.tables("line"), years }.study()
+    let (lines, files, detected) = (entity.tables("line"), Vec::new(), Vec::new());
+    Resolver { problems, root, entity, lines, years, read, files, detected }.study()
 }
 
 impl Resolver<'_> {
@@ -45,7 +51,7 @@ impl Resolver<'_> {
         let (assets, lines) = (self.assets(), self.lines());
         let entity = Entity {
             name: self.entity.text("name").into(),
-            opening: self.balance_sheet(&assets),
+            opening: self.balance_sheet(&assets, &lines),
             tax_rate: self.entity.nested_number("tax", "rate"),
             loss_carry_forward: self.entity.nested_number("tax", "loss_carry_forward"),
             dividends: self.dividends(),
@@ -68,6 +74,9 @@ impl Resolver<'_> {
                 _ => NonMembers::Expected,
             },
             warnings: Vec::new(),
+            defaults: defaults::remaining(root),
+            files: self.files,
+            detected: self.detected,
             economy,
             entity,
             catastrophes,

@@ -1,10 +1,14 @@
 //! The commands and their flags.
 
+mod data;
+
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use tailrace_store::Detail;
 use tailrace_study::MAX_PATHS;
+
+pub use data::*;
 
 const YEAR_SECONDS: u64 = 365 * 24 * 3600;
 
@@ -41,8 +45,12 @@ pub enum Command {
     Run(RunArgs),
     /// Find every mistake in a study, and estimate the size of its output
     Check(CheckArgs),
-    /// Write a starter study, and its schema for editors, into a folder
-    Init(InitArgs),
+    /// Write a study into a folder: a starter, or one fitted to your triangles
+    Init(Box<InitArgs>),
+    /// Estimate reserves and their risk from loss triangles
+    Reserve(Box<ReserveArgs>),
+    /// Find the assets that a run-off needs, and what it is worth, by Scheel's method
+    Runoff(Box<RunoffArgs>),
     /// Print the JSON Schema of a study file
     Schema,
     /// Lease a run's shards to workers, then reduce it
@@ -235,16 +243,6 @@ pub struct VerifyArgs {
 pub struct CheckArgs {
     #[command(flatten)]
     pub study: StudyArgs,
-}
-
-#[derive(Args)]
-pub struct InitArgs {
-    /// The folder. It is created if need be, and no file in it is replaced
-    #[arg(value_name = "DIR")]
-    pub folder: PathBuf,
-    /// Start from a built-in study: dfaic, abc or large-claims
-    #[arg(long, value_name = "NAME", default_value = "starter", hide_default_value = true)]
-    pub example: String,
 }
 
 /// Takes 5000000, 5_000_000 and 5e6.

@@ -1,0 +1,55 @@
+//! Reads users' CSV, TSV, xlsx and Parquet files as they really come.
+//!
+//! A [`Table`] finds a file's header and streams its rows. [`Numbers`] reads its cells, and
+//! [`triangles`] its loss triangles. Whatever is guessed is noted, and can be set in [`Options`].
+//! What cannot be told is refused, with the cell. This crate knows nothing of studies or runs.
+
+mod numbers;
+mod periods;
+mod returns;
+mod row;
+mod schedule_p;
+mod sources;
+mod table;
+pub mod triangles;
+mod words;
+
+pub use numbers::{Mark, Numbers};
+pub use periods::{DateOrder, month_ending};
+pub use returns::asset_classes;
+pub use row::{Cell, Row, plain, quoted};
+pub use schedule_p::ScheduleP;
+pub use sources::Input;
+pub use table::{Flow, Table};
+pub use words::{Delimiter, Period};
+
+/// The most columns of any table: a worksheet's own limit.
+pub const MAX_COLUMNS: usize = 16_384;
+/// The longest row of text.
+pub const MAX_ROW_BYTES: usize = 1 << 20;
+/// The largest table that is held in memory, and the most that a workbook may unpack to.
+pub const MAX_HELD_BYTES: u64 = 256 << 20;
+/// The most cells of a table that is held in memory, counting blanks within its rows.
+pub const MAX_HELD_CELLS: usize = 20_000_000;
+
+/// Overrides of what the reader would detect.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Options {
+    /// A label of the WHATWG Encoding Standard, such as `windows-1250`.
+    pub encoding: Option<String>,
+    pub delimiter: Option<Delimiter>,
+    pub decimal: Option<Mark>,
+    pub sheet: Option<String>,
+    /// Counted from 1. With 0 there is no header, and the columns are named by their letters.
+    pub header_row: Option<u64>,
+    pub last_row: Option<u64>,
+    /// Whether rows that are labelled as totals are data.
+    pub keep_totals: bool,
+}
+
+/// Why a file cannot be read. It names the file, the place and the cause.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(pub String);
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;

@@ -1,0 +1,80 @@
+//! What a column's name says of it. Names come here folded: letters and digits, in lower case.
+
+/// Which amounts are wanted, where a table has several.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Role {
+    /// The only column of amounts, or else the paid one.
+    #[default]
+    Paid,
+    /// A column whose name says that it is incurred or ultimate.
+    Incurred,
+    /// Ultimate losses in a table of their own: its only column of amounts, or else such a one.
+    Only,
+}
+
+fn holds(name: &str, parts: &[&str]) -> bool {
+    parts.iter().any(|part| name.contains(part))
+}
+
+impl Role {
+    pub(super) fn fits(self, name: &str) -> bool {
+        match self {
+            Self::Paid => holds(name, &["paid", "payment"]) && !name.contains("unpaid"),
+            Self::Incurred | Self::Only => holds(name, &["incur", "ultimate"]),
+        }
+    }
+}
+
+fn is_amount(name: &str) -> bool {
+    holds(name, &["paid", "incur", "amount", "premium", "ultimate"])
+}
+
+pub(super) fn is_origin(name: &str) -> bool {
+    let short =
+        ["ay", "aq", "uy", "uwy", "py", "acc", "accyr", "accyear", "uwyear", "yoa", "cohort"];
+    let long = [
+        "accident",
+        "underwriting",
+        "policyyear",
+        "lossyear",
+        "occurrence",
+        "reportyear",
+        "treatyyear",
+    ];
+    let is_plain = name.contains("origin") && !name.contains("original");
+    (short.contains(&name) || holds(name, &long) || is_plain) && !is_amount(name)
+}
+
+/// It names the origin only if no column does so more clearly.
+pub(super) fn is_plain_period(name: &str) -> bool {
+    ["year", "yr", "period", "quarter", "month"].contains(&name)
+}
+
+pub(super) fn is_development(name: &str) -> bool {
+    let starts = ["dev", "eval", "lag", "age", "asof", "asat", "valdate"]
+        .iter()
+        .any(|s| name.starts_with(s));
+    let within = holds(name, &["development", "valuation", "calendar", "maturity", "delay"]);
+    (starts || within || ["dy", "cy", "months"].contains(&name))
+        && !name.starts_with("agen")
+        && !is_amount(name)
+}
+
+pub(super) fn is_in_months(name: &str) -> bool {
+    name.contains("month")
+}
+
+pub(super) fn is_key(name: &str) -> bool {
+    let short = ["line", "lob", "class", "segment", "company", "entity", "grcode", "portfolio"];
+    short.contains(&name)
+        || holds(name, &["lineofbusiness", "companycode", "companyid", "reservingclass"])
+}
+
+pub(super) fn is_premium(name: &str) -> bool {
+    name.contains("prem") || name == "exposure"
+}
+
+/// Whether the name says that its amounts are incremental, or that they are cumulative.
+pub(super) fn says_incremental(name: &str) -> Option<bool> {
+    (name.contains("incr") || name.contains("cum")).then(|| name.contains("incr"))
+}
