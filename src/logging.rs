@@ -62,7 +62,7 @@ pub fn detected(file: &str, findings: &[String]) {
 
 /// Passes on how the study's files were read, and its warnings, which are already laid out.
 pub fn study(study: &tailrace_study::Study) {
-    study.detected.iter().for_each(|(file, findings)| detected(file, findings));
+    study.detected.iter().for_each(|(file, findings)| detected(file, &[findings.join("; ")]));
     for warning in &study.warnings {
         match FORMAT.get() {
             Some(LogFormat::Json) => tracing::warn!("{warning}"),

@@ -9,6 +9,8 @@ imagePullSecrets: []
 # A built-in study. For your own, use: --set-file studyText=study.toml
 study: example:dfaic
 studyText: ""
+# The text files that it reads: --set-file 'studyFiles.paid\.csv=paid.csv'
+studyFiles: {}
 # Required: where the run goes, as s3://, gs:// or az://.
 out: ""
 # More flags for the run, such as [--paths=5000000, --detail=summary].

@@ -12,3 +12,4 @@ mod resume;
 mod security;
 mod stored;
 mod support;
+mod triangles;

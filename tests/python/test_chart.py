@@ -6,6 +6,7 @@ from support import CHART, ROOT, call, helm_values, render
 LEAST = {"image": "registry.example/tailrace:1", "out": "s3://bucket/run"}
 MOST = LEAST | {
     "studyText": "format_version = 1\n",
+    "studyFiles": {"paid.csv": "origin,lag,paid\n"},
     "runFlags": ["--paths=5000000"],
     "store": {"secret": "keys", "instanceCredentials": True},
     "env": {"AWS_REGION": "eu-west-1", "AWS_ALLOW_HTTP": False},

@@ -6,3 +6,6 @@ metadata:
 # As bytes, since a run is tied to the hash of its study's file.
 binaryData:
   study.toml: {{ b64enc .Values.studyText | quote }}
+  {{- range $name, $text := .Values.studyFiles }}
+  {{ quote $name }}: {{ b64enc $text | quote }}
+  {{- end }}

@@ -132,16 +132,6 @@ impl Analysis {
         &self.rows[self.rows.len() - 1]
     }
 
-    /// The reserves of the origins that begin in each calendar year.
-    pub fn reserves_by_year(&self) -> Vec<(i32, f64)> {
-        let origins = self.triangle.origins().iter().zip(self.origins());
-        let all: Vec<(i32, f64)> =
-            origins.map(|(origin, row)| (origin.start.year(), row.reserve)).collect();
-        all.chunk_by(|a, b| a.0 == b.0)
-            .map(|year| (year[0].0, total(year.iter().map(|one| one.1))))
-            .collect()
-    }
-
     fn checked(self) -> Result<Analysis, Unfit> {
         let mut by_link = self.factors.iter().flatten().chain(self.sigmas.iter().flatten());
         let is_finite = self.rows.iter().all(Figures::is_finite)

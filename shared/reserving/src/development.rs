@@ -164,6 +164,11 @@ impl<'a> Development<'a> {
             "an amount is missing within ",
             ", so the links on both sides of it are left out",
         );
+        warn(
+            &|origin| origin.at(0).is_none() && origin.at(1).is_some(),
+            "the first amount is missing for ",
+            ", so the link from it is left out",
+        );
         if let Some(empty) = (first..self.links.len()).find(|&at| self.links[at].volume == 0.0) {
             let span = self.span(empty);
             warnings.push(format!("no origin has losses {span}, so a factor of 1 is assumed"));

@@ -17,6 +17,7 @@ pub use analysis::{Analyses, Analysis, Case, Figures, Method, Settings, Together
 pub use back_test::{BackTest, Uniformity};
 pub use bootstrap::{Bootstrap, MAX_TOGETHER, Simulated, reserve_ratios};
 pub use development::{Average, Tail};
+pub use methods::chain_ladder::reserves_by_year;
 pub use triangle::{Calendar, MAX_PERIODS, Month, Origin, Triangle};
 
 /// Why a triangle has no figures.

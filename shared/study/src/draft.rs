@@ -118,7 +118,7 @@ fn as_table(triangle: &Triangle) -> String {
 struct Writer<'a> {
     company: &'a Company,
     first_year: i32,
-    /// Of amounts: enough to show the largest line to nine figures.
+    /// Of amounts.
     decimals: usize,
     text: String,
     defaults: Vec<(&'static str, f64)>,
@@ -373,6 +373,23 @@ impl Writer<'_> {
     }
 }
 
+/// Enough to keep booked amounts as they are, and the largest of any others to six figures.
+fn decimals(lines: &[DraftLine]) -> usize {
+    let amounts = |line: &DraftLine| {
+        line.fit.reserves.iter().map(|one| one.1).chain(line.fit.premium).collect::<Vec<_>>()
+    };
+    let largest = lines.iter().flat_map(amounts).fold(0.0, |most, amount| amount.abs().max(most));
+    let booked: Vec<f64> =
+        lines.iter().filter(|line| line.fit.is_booked).flat_map(amounts).collect();
+    let is_enough = |&decimals: &usize| match booked.is_empty() {
+        true => largest * 10u32.pow(decimals as u32) as f64 >= 1e5,
+        false => booked
+            .iter()
+            .all(|&amount| (to_decimals(amount, decimals) - amount).abs() <= 1e-10 * largest),
+    };
+    (0..9).find(is_enough).unwrap_or(9)
+}
+
 /// Names that are distinct, and that a study accepts.
 fn named(lines: Vec<&DraftLine>) -> Vec<(&DraftLine, String)> {
     let mut all: Vec<(&DraftLine, String)> = Vec::new();
@@ -389,20 +406,15 @@ fn named(lines: Vec<&DraftLine>) -> Vec<(&DraftLine, String)> {
 pub fn draft(company: &Company, lines: &[DraftLine]) -> Result<Draft, String> {
     let valued =
         lines.iter().map(|line| line.history.paid().valuation()).max().ok_or("there is no line")?;
-    let size = |line: &DraftLine| {
-        line.fit
-            .reserves
-            .iter()
-            .fold(line.fit.premium.unwrap_or(0.0).abs(), |sum, one| sum + one.1.abs())
-    };
-    let largest = lines.iter().map(size).fold(0.0, f64::max);
-    let decimals = std::iter::successors(Some(largest), |size| Some(size * 10.0))
-        .take(9)
-        .take_while(|&size| size < 1e8)
-        .count();
     let (text, defaults, files) = Default::default();
-    let mut out =
-        Writer { company, first_year: valued.plus(1).year(), decimals, text, defaults, files };
+    let mut out = Writer {
+        company,
+        first_year: valued.plus(1).year(),
+        decimals: decimals(lines),
+        text,
+        defaults,
+        files,
+    };
     if let Some(stale) = lines.iter().find(|line| line.history.paid().valuation() != valued) {
         return Err(format!(
             "the line {} has no amounts at {valued}, as others do",

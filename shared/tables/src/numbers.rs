@@ -33,7 +33,9 @@ fn ungrouped(whole: &str, thousands: char) -> Option<String> {
     let Some(separator) = whole.chars().find(|c| !c.is_ascii_digit()) else {
         return Some(whole.into());
     };
-    let groups: Vec<&str> = whole.split(separator).collect();
+    let groups: Vec<&str> = whole
+        .split(|c: char| c == separator || c.is_whitespace() && separator.is_whitespace())
+        .collect();
     let [first, middle @ .., last] = &groups[..] else { return None };
     let is_valid =
         (separator == thousands || separator.is_whitespace() || "'’".contains(separator))

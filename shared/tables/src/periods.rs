@@ -21,6 +21,11 @@ pub(crate) enum Label {
     Count(f64, Option<i32>),
 }
 
+/// Spreadsheets count days from 1900. These are the years 1954 to 2064.
+pub(crate) fn is_serial_date(text: &str) -> bool {
+    text.parse().is_ok_and(|days: f64| (20_000.0..60_000.0).contains(&days))
+}
+
 const YEARS: std::ops::RangeInclusive<u32> = 1800..=2300;
 const LARGEST_COUNT: f64 = 1500.0;
 const MONTH_NAMES: [&str; 12] = [

@@ -25,12 +25,17 @@ const TOTALS: [&str; 10] = [
     "totale",
 ];
 
+const UNITS: [&str; 12] =
+    ["year", "years", "month", "months", "date", "usd", "eur", "gbp", "chf", "k", "m", "000s"];
+
 pub struct Table {
     name: String,
     source: Source,
     pub(crate) options: Options,
     /// Row 0 if the file has none.
     pub(crate) header: Row,
+    /// The row of units under the header, or 0.
+    units_row: u64,
     columns: Vec<String>,
     notes: Mutex<Vec<String>>,
 }
@@ -46,6 +51,20 @@ fn has_data(row: &Row) -> bool {
     row.filled().any(|(_, cell)| cell.is_numeric() || Label::any(&cell.text()).is_some())
 }
 
+/// Such as `-`, `(USD)`, `[years]`, `$000` or `-----`.
+fn is_unit(cell: Cell) -> bool {
+    let Cell::Text(text) = cell else { return false };
+    let is_bracketed = text.starts_with(['(', '[']) && text.ends_with([')', ']']);
+    let word = folded(text);
+    !cell.is_numeric() && (is_bracketed || word.is_empty() || UNITS.contains(&word.as_str()))
+        || word == "000"
+}
+
+/// Units, or a rule, may stand between the header and the data.
+fn is_units(row: &Row) -> bool {
+    row.filled().all(|(_, cell)| is_unit(cell))
+}
+
 /// The first row that is as wide as the data and has data below it. Its corner may be blank, and a
 /// row of units or a rule may come between.
 fn find_header(sample: &[Row]) -> Option<&Row> {
@@ -55,8 +74,8 @@ fn find_header(sample: &[Row]) -> Option<&Row> {
     let usual = *widths.get(widths.len() / 2)?;
     let is_header = |&at: &usize| {
         let row = &sample[at];
-        let mut below =
-            sample[at + 1..].iter().skip_while(|r| !has_data(r) && filled(r) < filled(row));
+        let is_between = |r: &&Row| is_units(r) || !has_data(r) && filled(r) < filled(row);
+        let mut below = sample[at + 1..].iter().skip_while(is_between);
         below.next().is_some_and(|data| {
             let corner =
                 data.filled().next().is_some_and(|(first, _)| row.cell(first) == Cell::Blank);
@@ -75,8 +94,9 @@ impl Table {
         if let Source::Sheet(sheet, _) = &source {
             name = format!("{name}, sheet {}", quoted(sheet));
         }
-        let (header, columns, notes) = Default::default();
-        let mut table = Table { name, source, options: options.clone(), header, columns, notes };
+        let (header, units_row, columns, notes) = Default::default();
+        let options = options.clone();
+        let mut table = Table { name, source, options, header, units_row, columns, notes };
         if let Source::Columnar(columnar) = &table.source {
             columnar.names().iter().for_each(|name| table.header.push_text(name));
             table.columns = columnar.names();
@@ -110,6 +130,13 @@ impl Table {
                 self.source.describe()
             )),
         })?;
+        let mut below = sample.iter().filter(|row| row.number > self.header.number);
+        let has_dashes = |row: &Row| row.filled().any(|(_, cell)| cell.is_dash());
+        // Where the data have dashes for 0 too, a first row of them is data.
+        self.units_row = match below.next().filter(|row| is_units(row)) {
+            Some(row) if !(has_dashes(row) && below.any(has_dashes)) => row.number,
+            _ => 0,
+        };
         self.columns =
             (0..self.header.width()).map(|at| self.header.cell(at).text().into()).collect();
         Ok(())
@@ -162,6 +189,11 @@ impl Table {
     /// Why a row is not data, if it is not.
     fn reason_to_skip(&self, row: &Row) -> Option<&'static str> {
         let (column, first) = row.filled().next()?;
+        // Dashes are zeros, and one alone may be a whole row of data.
+        let is_rule = |cell: Cell| !cell.is_dash() && is_unit(cell) && !cell.is_numeric();
+        if row.number == self.units_row || is_rule(first) && !has_data(row) && is_units(row) {
+            return Some("units or a rule");
+        }
         let is_word =
             |cell: Cell| matches!(cell, Cell::Text(text) if text.contains(char::is_alphabetic));
         if !row.filled().any(|(_, cell)| is_word(cell) && !cell.is_numeric() && !cell.is_missing())

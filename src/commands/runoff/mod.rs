@@ -12,7 +12,7 @@ use super::input::{Source, case_of, counterpart, open};
 use super::{simd_level, use_threads};
 use crate::args::{RunoffArgs, number};
 use crate::exit::bad_input;
-use crate::format::print;
+use crate::format::{counted, print};
 use crate::logging;
 
 const LEVELS: [f64; 9] = [0.05, 0.1, 0.2, 0.25, 0.5, 0.75, 0.8, 0.9, 0.95];
@@ -184,5 +184,16 @@ pub fn runoff(arguments: &RunoffArgs) -> Result<()> {
         settings,
     };
     report.notes = notes(&report, is_example || arguments.returns.is_some());
+    for (name, line) in report.lines.iter().zip(&lines) {
+        let cells = line.doubtful_cells();
+        report.notes.extend(cells.first().map(|(origin, age)| {
+            format!(
+                "check the data of {}: it has {} below 0 or half of what was paid, the first in {} at {age} months.",
+                quoted(name),
+                counted(cells.len() as u64, "ultimate"),
+                origin.year()
+            )
+        }));
+    }
     print(&if arguments.json { json::report(&report) } else { text::report(&report) })
 }

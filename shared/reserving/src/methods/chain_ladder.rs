@@ -2,7 +2,7 @@
 
 use super::Expectation;
 use crate::development::Development;
-use crate::{Origin, listed};
+use crate::{Average, Origin, Tail, Triangle, Unfit, listed, total};
 
 pub(crate) fn expectations(development: &Development) -> Vec<Expectation> {
     let expect = |origin: &Origin| {
@@ -29,4 +29,17 @@ pub(crate) fn empty_origins(development: &Development) -> Option<String> {
             listed(&names)
         )
     })
+}
+
+/// The volume-weighted reserves of the origins that begin in each calendar year.
+pub fn reserves_by_year(triangle: &Triangle, tail: Tail) -> Result<Vec<(i32, f64)>, Unfit> {
+    let development = Development::fit(triangle, Average::Volume, tail);
+    development.require(development.first_needed())?;
+    let origins = triangle.origins().iter().zip(expectations(&development));
+    let all: Vec<(i32, f64)> =
+        origins.map(|(origin, own)| (origin.start.year(), own.reserve)).collect();
+    Ok(all
+        .chunk_by(|a, b| a.0 == b.0)
+        .map(|year| (year[0].0, total(year.iter().map(|one| one.1))))
+        .collect())
 }

@@ -43,6 +43,19 @@ impl Line {
         self.ultimate.valuation()
     }
 
+    /// The origin and age of each ultimate that is negative, or less than half of what has been paid.
+    pub fn doubtful_cells(&self) -> Vec<(Month, i32)> {
+        let mut found = Vec::new();
+        for (ultimate, paid) in self.ultimate.origins().iter().zip(self.paid.origins()) {
+            let is_doubtful = |&at: &usize| {
+                ultimate.at(at).is_some_and(|u| u < 0.5 * paid.at(at).unwrap_or(0.0).max(0.0))
+            };
+            let columns = (0..=ultimate.last()).filter(is_doubtful);
+            found.extend(columns.map(|column| (ultimate.start, Calendar::YEARLY.age(column))));
+        }
+        found
+    }
+
     /// The latest ultimate less the latest paid.
     pub fn unpaid(&self) -> f64 {
         let pairs = self.ultimate.origins().iter().zip(self.paid.origins());
@@ -60,9 +73,10 @@ fn sample_mean(ratios: &[Option<f64>], picks: &[usize]) -> Option<f64> {
     (count > 0.0).then(|| sum / count)
 }
 
+/// A link from 0, or to or from a negative ultimate, says nothing of other years.
 fn own_link(triangle: &Triangle, start: Month, column: usize) -> Option<f64> {
     let (from, to) = triangle.origin(start)?.link(column)?;
-    (from > 0.0).then(|| to / from)
+    (from > 0.0 && to >= 0.0).then(|| to / from)
 }
 
 /// The simple average of a link over a sample of the triangle's origins, counted from 0.

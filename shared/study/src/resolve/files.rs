@@ -1,9 +1,7 @@
 //! The data files that a study reads: columns of observations, and triangles to bootstrap.
 
 use tailrace_math::{Distribution, Law};
-use tailrace_reserving::{
-    Average, Case, Method, Settings, Tail, Triangle, analyse, reserve_ratios,
-};
+use tailrace_reserving::{Tail, Triangle, reserve_ratios, reserves_by_year};
 use tailrace_tables::triangles::{self, Selection};
 use tailrace_tables::{Input, Options, Table, month_ending};
 
@@ -144,19 +142,10 @@ impl Resolver<'_> {
                 reserve_ratios(&triangle, tail, simulations, seed).map_err(unfit)?;
             let development =
                 Distribution::new(Law::empirical(&ratios), None).map_err(|error| error.0)?;
-            let settings = Settings {
-                method: Method::ChainLadder,
-                average: Average::Volume,
-                tail,
-                as_of: None,
-            };
-            let case = Case { triangle, premiums: Vec::new() };
-            let mut analyses =
-                analyse(tailrace_math::simd::Level::best(), &[&case], &settings).map_err(unfit)?;
-            let by_year = analyses.triangles.swap_remove(0).map_err(unfit)?.reserves_by_year();
+            let by_year = reserves_by_year(&triangle, tail).map_err(unfit)?;
             let reserves =
                 by_year.into_iter().map(|(year, amount)| (year.into(), amount)).collect();
-            let valued_in = case.triangle.valuation().year().into();
+            let valued_in = triangle.valuation().year().into();
             Ok((Bootstrapped { development, reserves, valued_in }, warnings))
         })?;
         for warning in warnings {

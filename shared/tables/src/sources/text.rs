@@ -118,7 +118,10 @@ impl Text {
             (Some((marked, _)), ..) => Some(marked).filter(|&marked| marked != UTF_8),
             (None, Some(name), _) => match Encoding::for_label_no_replacement(name.as_bytes()) {
                 None => {
-                    return refuse(format!("{} is not an encoding; try windows-1250", quoted(name)));
+                    return refuse(format!(
+                        "{} is not an encoding; try windows-1250",
+                        quoted(name)
+                    ));
                 }
                 named => named,
             },

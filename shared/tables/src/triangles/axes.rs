@@ -6,7 +6,7 @@ use tailrace_reserving::{Calendar, MAX_PERIODS, Month};
 
 use super::layout::{Entries, Entry, Place};
 use super::{DevelopmentAs, Selection, names};
-use crate::periods::Label;
+use crate::periods::{Label, is_serial_date};
 use crate::row::folded;
 use crate::{DateOrder, Result, Table, quoted};
 
@@ -272,12 +272,14 @@ impl Grid {
         };
 
         let locate = |(at, entry): (usize, &Entry)| {
-            let unknown = |place: Place, what: &str| match place.cell().text() {
-                text if text.is_empty() => place.error(table, format!("{what} is missing")),
-                text => {
-                    place.error(table, format!("{} is not {what} like the others", quoted(&text)))
-                }
-            };
+            let unknown =
+                |place: Place, what: &str| match place.cell().text() {
+                    text if text.is_empty() => place.error(table, format!("{what} is missing")),
+                    text if is_serial_date(&text) => place
+                        .error(table, format!("{text} looks like a date that has lost its format")),
+                    text => place
+                        .error(table, format!("{} is not {what} like the others", quoted(&text))),
+                };
             let start = origins[at]
                 .and_then(|label| scale.start(label))
                 .ok_or_else(|| unknown(entry.origin, "an origin"))?;

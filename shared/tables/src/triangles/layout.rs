@@ -3,10 +3,12 @@
 use std::collections::HashSet;
 
 use super::{Layout, Role, Selection, names};
-use crate::periods::Label;
+use crate::periods::{Label, is_serial_date};
 use crate::row::{choices, folded, label, letters};
 use crate::table::mentions_total;
 use crate::{Cell, Result, Row, Table, quoted};
+
+const NOT_AN_AGE: &str = "this column holds amounts, and its heading is not an age or a date";
 
 /// A cell of the table or of its header.
 #[derive(Clone, Copy)]
@@ -91,7 +93,8 @@ pub(super) fn choose(
 pub(super) fn origin_columns(table: &Table, rows: &[Row]) -> Vec<usize> {
     let find = |test: fn(&str) -> bool| {
         let mut found = named(table, test);
-        found.retain(|&at| !is_label(table.header.cell(at)) && mostly(rows, at, is_label));
+        let is_origin = |cell: Cell| is_label(cell) || is_serial_date(&cell.text());
+        found.retain(|&at| !is_label(table.header.cell(at)) && mostly(rows, at, is_origin));
         found
     };
     Some(find(names::is_origin))
@@ -210,8 +213,7 @@ impl Shape {
         };
         let width = rows.iter().map(Row::width).max().unwrap_or(0);
         if let Some(stray) = (first..width).find(is_stray) {
-            let cause = "this column holds amounts, and its heading is not an age or a date";
-            return Err(table.cell_error(&table.header, stray, cause));
+            return Err(table.cell_error(&table.header, stray, NOT_AN_AGE));
         }
         let mut candidates = origin_columns(table, rows);
         if candidates.is_empty() {
@@ -222,6 +224,25 @@ impl Shape {
         }
         let asked = selection.origin.clone().or(selection.development.clone());
         let down = choose(table, &asked, &candidates, ("origins", "--origin"))?;
+
+        let left_out: Vec<usize> = (down + 1..first)
+            .chain(last + 1..table.columns().len())
+            .filter(|at| mostly(rows, *at, is_amount) && !premium_columns(table).contains(at))
+            .collect();
+        // The first age, unlike a column of exposure, has a number for a heading or stands alone in a row.
+        let is_first_age = |&&at: &&usize| {
+            let heading = table.header.cell(at);
+            let is_alone = |row: &Row| {
+                row.cell(at).is_numeric() && across.iter().all(|&age| row.cell(age).is_missing())
+            };
+            at + 1 == first
+                && (heading.is_missing()
+                    || heading.text().contains(char::is_numeric)
+                    || rows.iter().any(is_alone))
+        };
+        if let Some(&stray) = left_out.iter().find(is_first_age) {
+            return Err(table.cell_error(&table.header, stray, NOT_AN_AGE));
+        }
 
         let month = |cell: Cell| Label::any(&cell.text()).and_then(Label::month);
         // No amount can be valued before its origin begins.
@@ -257,13 +278,9 @@ impl Shape {
         };
         let (own, from, to) = (letters(down), letters(first), letters(last));
         table.note(format!("{kind} (--layout), with {rows_are} in column {own} and {columns_are} in columns {from} to {to}"));
-        let others = (last + 1..table.columns().len()).filter(|&at| mostly(rows, at, is_amount));
-        let others: Vec<&String> = others
-            .filter(|at| !premium_columns(table).contains(at))
-            .map(|at| &table.columns()[at])
-            .collect();
-        if !others.is_empty() {
-            table.note(format!("left out: columns {}", choices(others)));
+        if !left_out.is_empty() {
+            let names = choices(left_out.iter().map(|&at| &table.columns()[at]));
+            table.note(format!("left out: columns {names}"));
         }
         Ok(Shape { layout, down, across, value: None, premium: None, is_schedule_p: false })
     }
