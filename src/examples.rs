@@ -8,17 +8,33 @@ use tailrace_study::{MAX_BYTES, MAX_DATA_BYTES, Study};
 
 use crate::exit::bad_input;
 
-const EXAMPLES: [(&str, &str); 4] = [
+const EXAMPLES: [(&str, &str); 10] = [
     ("dfaic", include_str!("../examples/dfaic.toml")),
     ("abc", include_str!("../examples/abc.toml")),
+    (
+        "abc-50m",
+        concat!(include_str!("../examples/abc.toml"), include_str!("../examples/abc/50m.toml")),
+    ),
+    (
+        "abc-41m",
+        concat!(include_str!("../examples/abc.toml"), include_str!("../examples/abc/41m.toml")),
+    ),
+    ("kulik", include_str!("../examples/kulik.toml")),
+    ("madsen", include_str!("../examples/madsen.toml")),
+    ("friction", include_str!("../examples/friction.toml")),
+    ("parbull", include_str!("../examples/parbull.toml")),
     ("large-claims", include_str!("../examples/large-claims.toml")),
     ("starter", include_str!("../examples/starter.toml")),
 ];
 
 /// The example, the kind of table, and its text.
-const TABLES: [(&str, &str, &str); 2] = [
+const TABLES: [(&str, &str, &str); 6] = [
     ("scheel", "triangles", include_str!("../examples/scheel/triangles.csv")),
     ("scheel", "returns", include_str!("../examples/scheel/returns.csv")),
+    ("meyers", "capital", include_str!("../examples/meyers/capital.csv")),
+    ("meyers-4.1", "scenarios", include_str!("../examples/meyers/table-4.1.csv")),
+    ("meyers-4.2", "scenarios", include_str!("../examples/meyers/table-4.2.csv")),
+    ("meyers-4.3", "scenarios", include_str!("../examples/meyers/table-4.3.csv")),
 ];
 
 pub fn table(name: &str, kind: &str) -> Result<&'static str> {

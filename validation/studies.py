@@ -1,5 +1,6 @@
 """The tables of Meyers's company and of DFAIC."""
 
+import math
 import subprocess
 import sys
 import tempfile
@@ -35,6 +36,7 @@ SD5_SHARES = [14, 34, 15, 15, 11, 11]
 COMBINED_RATIO = """100 * avg(
     (gross_incurred_losses - ceded_incurred_losses) / (gross_earned_premium - ceded_premium)
     + expenses / (gross_written_premium - ceded_premium))"""
+WHOLE = '\n[allocation]\nplayers = "company"\n'
 AGGREGATE_COVER = """
 [[entity.treaty]]
 name = "aggregate"
@@ -92,16 +94,21 @@ class Run:
 
 def abc(binary: str, scratch: Path) -> dict[str, str]:
     study = (ROOT / "examples" / "abc.toml").read_text()
-    reinsured = edited(study, r"^# (\[\[entity|name|kind|layers)", r"\1")
+    reinsured = study + (ROOT / "examples" / "abc" / "50m.toml").read_text()
     rows = []
     for name, text, exact in [
-        ("No reinsurance", study, [477_000_000, 89_888_369, 776_061_737]),
-        ("Catastrophe kept to 50m", reinsured, [473_000_000, 83_089_824, 654_542_163]),
+        ("No reinsurance", study, [477_000_000, 89_888_369, 776_061_737, 15_652_425]),
+        ("Catastrophe kept to 50m", reinsured, [473_000_000, 83_089_824, 654_542_163, 11_582_757]),
     ]:
         run = Run(binary, scratch, text, "--paths=2000000", "--detail=summary")
-        figures = [("Mean", "mean", None), ("Deviation", "std_dev", None), ("TVaR", "tvar", 0.99)]
-        for (label, statistic, level), known in zip(figures, exact, strict=True):
-            value, error = run.statistic("net_losses", 1, statistic, level)
+        whole = "select value, std_error from prices where line is null and item = ?"
+        figures = {
+            "Mean": run.statistic("net_losses", 1, "mean"),
+            "Deviation": run.statistic("net_losses", 1, "std_dev"),
+            "TVaR": run.statistic("net_losses", 1, "tvar", 0.99),
+            "Cost of financing": run.row(whole, "cost_of_financing"),
+        }
+        for (label, (value, error)), known in zip(figures.items(), exact, strict=True):
             gap = f"{(value - known) / error:+.1f}"
             rows.append([name, label, f"{known:,}", f"{value:,.0f} ± {error:,.0f}", gap])
     return {"abc": table(["Case", "Figure", "Exact", "Tailrace", "Gap, in errors"], rows)}
@@ -155,6 +162,31 @@ def shares(base: Run) -> str:
     return table(header, zip(*columns, strict=True))
 
 
+def adequacy(base: Run, paying: Run) -> str:
+    def percent(metric: str, threshold: float | None = None) -> str:
+        where = "metric = ? and year = 1 and threshold is not distinct from ?"
+        value = base.row(f"select 100 * value from adequacy where {where}", metric, threshold)[0]
+        return f"{value:.{max(0, 2 - math.floor(math.log10(value)))}f}%"
+
+    rbc, best, sp = (
+        base.statistic(one, 1, "mean")[0] for one in ["rbc", "best_required", "sp_ratio"]
+    )
+    lowest = paying.statistic("lowest_solvency_ratio_after_friction", 5, "quantile", 0.01)[0]
+    rows = [
+        ["RBC", "494,000", f"{rbc:,.0f}", "±15%: " + verdict((rbc / 494_000 - 1, 0.15))],
+        ["Best's net required capital", "1,223,000", f"{best:,.0f}", ""],
+        ["S&P ratio", "265%", f"{sp:.0%}", ""],
+        ["Ruin (Bohra and Weist, as are the next five)", "0.01%", percent("ruin"), ""],
+        ["Policyholder deficit", "0.5%", percent("policyholder_deficit"), ""],
+        ["Default loss rate", "2.66%", percent("default_loss"), ""],
+        ["Any decline", "8.12%", percent("decline", 0), ""],
+        ["… of more than 10%", "1.20%", percent("decline", 0.1), ""],
+        ["… of more than 25%", "0.36%", percent("decline", 0.25), ""],
+        ["Lowest solvency ratio in five years, at 1%", "43%", f"{lowest:.0%}", ""],
+    ]
+    return table(["Year 1", "Published", "Tailrace", "Aim"], rows)
+
+
 def share_row(name: str, run: Run, method: str = "shapley") -> list[str]:
     figures = [f"{share:.1f}" for share, _ in run.shares("tce", method)]
     return [name, f"{run.capital('tce')[0]:,.0f}", *figures]
@@ -166,14 +198,17 @@ def dfaic(binary: str, scratch: Path) -> dict[str, str]:
 
     study = (ROOT / "examples" / "dfaic.toml").read_text()
     base = run(study, "full")
+    study = study.split("[adequacy]")[0]
+    dividends = '\n[entity.dividends]\nrule = "excess_surplus"\nsurplus_to_premium = 0.7\n'
+    paying = run(f"{study}{dividends}[value]\nfriction = 0.33\n{WHOLE}")
     treaty = r'^\[\[entity.treaty\]\]\nname = ".*"\nkind = "{}"\n(.+\n)+'
     no_cover = edited(study, treaty.format("catastrophe"), "")
-    no_catastrophes = run(edited(no_cover, r"^\[\[catastrophe\]\]\n(.+\n)+", ""), "full")
+    no_catastrophes = run(edited(no_cover, r"^\[\[catastrophe\]\]\n(.+\n)+", "") + WHOLE, "full")
     capped = edited(study, "tail_start = 300_000", "tail_start = 300_000, limit = 300_000")
     lasting = edited(capped, r"^volatility = 0.02 .*\n.*", "volatility = 0.013\nreversion = 0.01")
     removed = '\n[allocation]\nnon_members = "removed"\n'
     zero = run(edited(study, "^level = 0.99", 'level = 0.99\nbasis = "zero"') + removed)
-    aggregate = run(edited(study, treaty.format("per_risk"), "") + AGGREGATE_COVER)
+    aggregate = run(edited(study, treaty.format("per_risk"), "") + AGGREGATE_COVER + WHOLE)
 
     header = ["", "TCE", *(f"`{player}`" for player in PLAYERS)]
     causes = [
@@ -199,6 +234,7 @@ def dfaic(binary: str, scratch: Path) -> dict[str, str]:
     ]
     return {
         "headlines": headlines(base),
+        "adequacy": adequacy(base, paying),
         "returns": returns(base),
         "shares": shares(base),
         "causes": table(header, causes),

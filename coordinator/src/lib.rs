@@ -13,7 +13,7 @@ mod service;
 use std::sync::Arc;
 
 pub use planning::{plan, trial};
-pub use reduce::reduce;
+pub use reduce::{add_game, reduce, translated};
 pub use server::{Server, Settings};
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

@@ -1,5 +1,6 @@
 //! The commands and their flags.
 
+mod capital;
 mod data;
 
 use std::path::PathBuf;
@@ -8,6 +9,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use tailrace_store::Detail;
 use tailrace_study::MAX_PATHS;
 
+pub use capital::*;
 pub use data::*;
 
 const YEAR_SECONDS: u64 = 365 * 24 * 3600;
@@ -51,6 +53,10 @@ pub enum Command {
     Reserve(Box<ReserveArgs>),
     /// Find the assets that a run-off needs, and what it is worth, by Scheel's method
     Runoff(Box<RunoffArgs>),
+    /// Measure and allocate capital for simulated losses from any other model
+    Allocate(Box<AllocateArgs>),
+    /// Find the cost of holding capital that is released over the years, by Meyers's method
+    Financing(Box<FinancingArgs>),
     /// Print the JSON Schema of a study file
     Schema,
     /// Lease a run's shards to workers, then reduce it
@@ -76,7 +82,7 @@ impl Command {
 
 #[derive(Args)]
 pub struct StudyArgs {
-    /// A study file, or example:dfaic, example:abc or example:large-claims
+    /// A study file, or a built-in one such as example:dfaic or example:abc
     pub study: String,
     /// How many futures to simulate, in place of the study's number
     #[arg(long, value_name = "N", value_parser = path_count)]

@@ -1,5 +1,7 @@
 //! One module for each group of commands, and what they share.
 
+mod allocate;
+mod financing;
 mod init;
 mod input;
 mod inspect;
@@ -36,6 +38,8 @@ pub async fn execute(arguments: Arguments) -> Result<()> {
         Command::Init(arguments) => init::init(&arguments),
         Command::Reserve(arguments) => reserve::reserve(&arguments),
         Command::Runoff(arguments) => runoff::runoff(&arguments),
+        Command::Allocate(arguments) => allocate::allocate(&arguments),
+        Command::Financing(arguments) => financing::financing(&arguments),
         Command::Schema => print(&tailrace_study::json_schema()),
     }
 }

@@ -170,5 +170,5 @@ fn a_single_path_with_no_risk_gives_figures_and_no_nan() {
     place.write("tiny.toml", "format_version = 1\n[[entity]]\nname = 'c'\nline = [{ name = 'a', core.amount = 5 }, { name = 'b' }]");
     let summary = place.succeed("run tiny.toml --out run --paths 1 --detail full");
     assert!(summary.contains("too few to trust") && !summary.contains("NaN"), "{summary}");
-    assert_eq!(place.tables("run")["allocations"]["capital"], ["0.0"; 6]);
+    assert_eq!(place.tables("run")["allocations"]["capital"], ["0.0"; 10]);
 }

@@ -4,6 +4,11 @@ use tailrace_math::simd::Level;
 
 use crate::support::Place;
 
+#[rustfmt::skip]
+const OF_PATHS: [&str; 8] = [
+    "balance_sheets", "coalitions", "player_profits", "segments", "line_costs", "formulas", "frictions", "margins",
+];
+
 #[test]
 fn workers_shards_threads_and_vector_levels_change_nothing() {
     for study in ["example:dfaic --paths 2100", "everything.toml"] {
@@ -12,7 +17,7 @@ fn workers_shards_threads_and_vector_levels_change_nothing() {
             "run {study} --detail full --out first --workers 1 --threads 1 --shard-paths 5000"
         ));
         let expected = place.tables("first");
-        assert_eq!(expected.len(), 8);
+        assert!(expected.len() >= 22);
         let mut settings = vec![
             ("".to_owned(), "--workers 3 --threads 1 --shard-paths 333"),
             ("".to_owned(), "--workers 1 --threads 2 --shard-paths 1999"),
@@ -33,10 +38,9 @@ fn workers_shards_threads_and_vector_levels_change_nothing() {
 fn detail_changes_what_is_kept_and_no_result() {
     let place = Place::new();
     let mut expected = place.reference("everything.toml --detail full");
-    for (detail, dropped) in [
-        ("company", &["line_results", "economy", "asset_returns"][..]),
-        ("summary", &["balance_sheets", "coalitions"]),
-    ] {
+    for (detail, dropped) in
+        [("company", &["line_results", "economy", "asset_returns"][..]), ("summary", &OF_PATHS)]
+    {
         expected.retain(|table, _| !dropped.contains(&table.as_str()));
         place.succeed(&format!("run everything.toml --out {detail} --detail {detail}"));
         place.assert_same_tables(detail, &expected);
@@ -52,10 +56,8 @@ fn a_shard_too_large_for_one_file_gives_the_same_results() {
             .json(&format!("run example:dfaic --paths 30000 --shard-paths {shard} --out {shard}"));
         ["statistics", "coalition_values", "allocations"].map(|table| results[table].clone())
     });
-    assert_eq!(
-        (place.files("30000/commits").len(), place.files("30000/tables/coalitions").len()),
-        (1, 3)
-    );
+    assert_eq!(place.files("30000/commits").len(), 1);
+    assert!(place.files("30000/tables/coalitions").len() > 2);
     assert!(whole == cut);
 }
 

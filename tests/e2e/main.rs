@@ -1,6 +1,8 @@
 //! End-to-end tests of the binary. All their traffic stays on loopback.
 
 mod abc;
+mod allocate;
+mod capital;
 mod clouds;
 mod commands;
 mod crashes;

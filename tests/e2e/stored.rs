@@ -1,40 +1,76 @@
-//! A run that an earlier release stored. Its files are never regenerated.
+//! Runs that earlier releases stored. Their files are never regenerated.
 
 use std::path::Path;
 
 use crate::support::Place;
 
-fn with_stored_run() -> Place {
-    let place = Place::new();
-    place.copy_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/run-format-1"), "run");
+/// Each format's version, with its run's number of files.
+const STORED: [(u32, u64); 2] = [(1, 13), (2, 22)];
+
+fn with_stored_run(version: u32) -> Place {
+    let (place, data) = (Place::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data"));
+    place.copy_in(&data.join(format!("run-format-{version}")), "run");
     place
 }
 
 #[test]
-fn it_opens_whole_and_reduces_to_its_stored_results() {
-    let place = with_stored_run();
-    assert_eq!(place.json("status run")["state"], "finished");
-    assert_eq!(place.json("verify run")["files_intact"], 13);
-    assert!(place.succeed("reduce run").contains("Everything: 20 paths over 3 years"));
-    let stored = place.tables("run");
-    std::fs::remove_file(place.path("run/results.json")).unwrap();
-    place.succeed("reduce run");
-    place.assert_same_tables("run", &stored);
+fn each_opens_whole() {
+    for (version, files) in STORED {
+        let place = with_stored_run(version);
+        let stored = place.tables("run");
+        assert_eq!(place.json("status run")["state"], "finished");
+        assert_eq!(place.json("verify run")["files_intact"], files);
+        assert!(place.succeed("reduce run").contains("Everything: 20 paths over 3 years"));
+        place.assert_same_tables("run", &stored);
+    }
+}
+
+/// A later release may add rows and columns. It may also add up an error's terms in another order.
+#[test]
+fn each_reduces_again_to_its_stored_results() {
+    for (version, _) in STORED {
+        let place = with_stored_run(version);
+        let stored = place.json("reduce run");
+        std::fs::remove_file(place.path("run/results.json")).unwrap();
+        let again = place.json("reduce run");
+        for (name, _) in place.tables("run").into_iter().filter(|table| stored[&table.0].is_array())
+        {
+            let mut rows = again[&name].as_array().unwrap().iter();
+            for old in stored[&name].as_array().unwrap() {
+                let is_kept = |new: &serde_json::Value| {
+                    old.as_object().unwrap().iter().all(|(column, cell)| {
+                        match (cell.as_f64(), new[column].as_f64()) {
+                            // Both are only the rounding of a 0.
+                            (Some(a), Some(b)) if a.abs().max(b.abs()) < 1e-11 => true,
+                            (Some(a), Some(b)) if column.ends_with("std_error") => {
+                                (a - b).abs() <= 1e-9 * a
+                            }
+                            _ => cell.is_null() || *cell == new[column],
+                        }
+                    })
+                };
+                assert!(rows.any(is_kept), "{old} has gone from `{name}`");
+            }
+        }
+    }
 }
 
 /// Workers of one version mix their shards freely, so other numbers need another version.
 #[test]
 fn the_engine_draws_the_stored_numbers_unless_its_version_has_changed() {
-    let place = with_stored_run();
-    let is_same_engine = place.json("reduce run")["engine_version"] == env!("CARGO_PKG_VERSION");
-    let again = place.reference("run/study/study.toml --paths 20 --detail full");
-    for (name, table) in place.tables("run") {
-        for (column, cells) in table {
-            assert!(again[&name].contains_key(&column), "{name}.{column} has gone");
-            assert!(
-                !is_same_engine || again[&name][&column] == cells,
-                "{name}.{column} has changed"
-            );
+    for (version, _) in STORED {
+        let place = with_stored_run(version);
+        let is_same_engine =
+            place.json("reduce run")["engine_version"] == env!("CARGO_PKG_VERSION");
+        let again = place.reference("run/study/study.toml --paths 20 --detail full");
+        for (name, table) in place.tables("run") {
+            for (column, cells) in table {
+                assert!(again[&name].contains_key(&column), "{name}.{column} has gone");
+                assert!(
+                    !is_same_engine || again[&name][&column] == cells,
+                    "{name}.{column} has changed"
+                );
+            }
         }
     }
 }

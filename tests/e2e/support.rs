@@ -264,3 +264,12 @@ pub fn row<'a>(results: &'a Value, table: &str, keys: Value) -> &'a Value {
     assert_eq!(rows.len(), 1, "{keys}");
     rows[0]
 }
+
+#[track_caller]
+pub fn assert_within_four_errors(row: &Value, [value, error]: [&str; 2], exact: f64) {
+    let (value, error) = (row[value].as_f64().unwrap(), row[error].as_f64().unwrap());
+    assert!(
+        (value - exact).abs() <= 4.0 * error && error < 0.03 * exact.abs(),
+        "{row} against {exact}"
+    );
+}

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 import re
 import tomllib
 
@@ -98,11 +99,53 @@ def test_duckdb_recomputes_the_statistics(run):
     assert stored("surplus_fall", "tvar", 0.99) == pytest.approx(tails, rel=1e-9)
 
 
+def test_duckdb_recomputes_euler_and_covariance(run):
+    players = json.loads((run / "run.json").read_text())["players"]
+
+    def part(bit):
+        def weight(mask):
+            size = mask.bit_count()
+            return (
+                1 / 6 / math.comb(5, size - 1) if mask >> bit & 1 else -1 / 6 / math.comb(5, size)
+            )
+
+        return " + ".join(f"({weight(mask):.17e}) * c{mask}" for mask in range(1, 64))
+
+    tail = PATHS / 100
+    ranked = f"""(select *, row_number() over (order by c63 desc) as rank,
+            greatest(0, least(1, {tail} + 1 - rank)) as w
+        from {{coalitions}} where variable = 'ultimate_surplus_y1')"""
+    for method, formula in {
+        "euler": f"sum(w * (X)) / {tail} - avg(X)",
+        "covariance": "covar_pop(X, c63)",
+    }.items():
+        columns = ", ".join(formula.replace("X", part(bit)) for bit in range(6))
+        expected = dict(zip(players, query(run, f"select {columns} from {ranked}")[0], strict=True))
+        where = f"where measure = 'tce' and method = '{method}'"
+        stored = dict(query(run, "select player, unscaled_capital from {allocations} " + where))
+        assert stored == pytest.approx(expected, rel=1e-9)
+
+
+def test_duckdb_recomputes_the_adequacy(run):
+    so_far = """(select *, min(surplus) over w as lowest,
+            min(surplus / (gross_written_premium - ceded_premium)) over w as solvency
+        from {balance_sheets} window w as (partition by path order by year))"""
+    for metric, formula in {
+        "ruin": "avg((lowest < 0)::int)",
+        "impairment": "avg((solvency < 0.43)::int)",
+        "policyholder_deficit": "avg(greatest(-surplus, 0)) / avg(net_losses)",
+        "default_loss": "avg(greatest(1604297 - surplus, 0)) / 1604297",
+    }.items():
+        stored = dict(query(run, f"select year, value from {{adequacy}} where metric = '{metric}'"))
+        expected = dict(query(run, f"select year, {formula} from {so_far} group by year"))
+        assert stored == pytest.approx(expected, rel=1e-9)
+
+
 def test_polars_and_duckdb_read_the_same_from_every_table(tmp_path):
     run = tmp_path / "run"
     tailrace("run", ROOT / "tests/data/everything.toml", "--out", run, "--detail", "full")
     tables = list((run / "tables").iterdir())
-    assert len(tables) == 8
+    assert len(tables) == 22
     for table in tables:
         assert polars.read_parquet(table).rows() == query(run, f"from {{{table.name}}}")
     late = polars.scan_parquet(run / "tables/economy").filter(polars.col("path") >= 2990, year=3)

@@ -1,91 +1,98 @@
-//! The `coalition_values` and `allocations` tables, from `coalitions`.
+//! The `coalition_values`, `allocations` and `overcharges` tables, from `coalitions`.
 
-use rayon::prelude::*;
 use tailrace_math::simd::Level;
-use tailrace_model::Output;
-use tailrace_risk::{Coalition, Outcomes, allocate};
-use tailrace_store::tables::{AllocationRow, BASE_STRATEGY, CoalitionRow};
-use tailrace_study::{Basis, Measure, Statistic};
+use tailrace_risk::{Coalition, Design, Figure, Game, allocate};
+use tailrace_store::tables::{AllocationRow, BASE_STRATEGY, CoalitionRow, OverchargeRow, Results};
+use tailrace_study::{Basis, Measure, Statistic, Study};
 
-use super::probability;
+use super::series::Series;
 use super::source::Table;
+use super::{error_of, probability};
 use crate::Error;
 
-/// A series for each variable, then coalition.
-struct Losses<'a>(&'a Table<'a>);
+/// The measure as it is taken of the group of series numbered `variable`.
+pub fn translated(measure: &Measure, variable: usize) -> Result<tailrace_risk::Measure, Error> {
+    let statistic = match measure.statistic {
+        Statistic::Tvar(level) => tailrace_risk::Statistic::Tvar(probability(level)?),
+        Statistic::Var(level) => tailrace_risk::Statistic::Var(probability(level)?),
+        Statistic::StdDev => tailrace_risk::Statistic::StdDev,
+        Statistic::Variance => tailrace_risk::Statistic::Variance,
+        Statistic::Distorted(distortion) => tailrace_risk::Statistic::Distorted(distortion),
+    };
+    let (less_mean, multiple) = (measure.basis == Basis::Mean, measure.multiple.unwrap_or(1.0));
+    Ok(tailrace_risk::Measure { statistic, less_mean, multiple, variable })
+}
 
-impl Outcomes for Losses<'_> {
-    type Error = Error;
+pub(super) fn variable_of(study: &Study, measure: &Measure) -> usize {
+    study.variables().iter().take_while(|&&other| other != measure.variable).count()
+}
 
-    fn count(&self) -> u64 {
-        self.0.run.plan.paths
-    }
-
-    fn scan(&self, visit: &mut (dyn FnMut(&[Vec<f64>]) + Send)) -> Result<(), Error> {
-        let study = &self.0.run.study;
-        let variables = study.variables().len();
-        self.0.scan(&Output::Coalitions.column_names(study), |columns| {
-            let series = |at: usize| {
-                let (variable, column) = (at / columns.len(), &columns[at % columns.len()]);
-                column.chunks_exact(variables).map(|path| path[variable]).collect()
-            };
-            visit(&(0..variables * columns.len()).into_par_iter().map(series).collect::<Vec<_>>());
-        })
+/// Adds a game's rows to `results`.
+pub fn add_game(
+    results: &mut Results,
+    measure: &Measure,
+    players: &[String],
+    design: &Design,
+    game: &Game,
+) {
+    let members = |coalition: Coalition| {
+        coalition.members().map(|at| players[at].as_str()).collect::<Vec<_>>().join("+")
+    };
+    let valued = design.coalitions().iter().zip(&game.values).zip(&game.diversification);
+    results.coalition_values.extend(valued.map(|((&coalition, value), saved)| CoalitionRow {
+        strategy: BASE_STRATEGY.into(),
+        measure: measure.name.clone(),
+        variable: measure.variable.name(),
+        statistic: measure.statistic.name().into(),
+        level: measure.statistic.level(),
+        basis: measure.basis.name().into(),
+        mask: coalition.0 as i64,
+        members: members(coalition),
+        value: value.estimate().value,
+        std_error: error_of(value),
+        parameter: measure.parameter(),
+        diversification: Some(saved.value),
+        diversification_std_error: saved.std_error,
+    }));
+    let value_of = |figure: &Option<Figure>| figure.as_ref().map(|figure| figure.value + 0.0);
+    for allocation in &game.allocations {
+        results.allocations.extend(players.iter().zip(&allocation.shares).map(|(player, part)| {
+            AllocationRow {
+                strategy: BASE_STRATEGY.into(),
+                measure: measure.name.clone(),
+                method: allocation.method.name().into(),
+                player: player.clone(),
+                capital: value_of(&part.capital),
+                share: value_of(&part.share),
+                std_error: part.capital.as_ref().and_then(error_of),
+                share_std_error: part.share.as_ref().and_then(error_of),
+                unscaled_capital: part.unscaled.value + 0.0,
+                unscaled_std_error: error_of(&part.unscaled),
+            }
+        }));
+        results.overcharges.extend(allocation.overcharges.iter().map(|&(at, excess)| {
+            OverchargeRow {
+                strategy: BASE_STRATEGY.into(),
+                measure: measure.name.clone(),
+                method: allocation.method.name().into(),
+                mask: design.coalitions()[at].0 as i64,
+                members: members(design.coalitions()[at]),
+                value: game.values[at].value + 0.0,
+                excess: excess.value,
+                std_error: excess.std_error,
+            }
+        }));
     }
 }
 
-pub(super) fn play(
-    simd: Level,
-    table: &Table,
-) -> Result<(Vec<CoalitionRow>, Vec<AllocationRow>), Error> {
-    let (study, players) = (&table.run.study, &table.run.study.players);
-    let variables = study.variables();
-    let translate = |measure: &Measure| {
-        let statistic = match measure.statistic {
-            Statistic::Tvar(level) => tailrace_risk::Statistic::Tvar(probability(level)?),
-            Statistic::Var(level) => tailrace_risk::Statistic::Var(probability(level)?),
-            Statistic::StdDev => tailrace_risk::Statistic::StdDev,
-            Statistic::Variance => tailrace_risk::Statistic::Variance,
-        };
-        let variable = variables.iter().take_while(|&&other| other != measure.variable).count();
-        Ok(tailrace_risk::Measure { statistic, less_mean: measure.basis == Basis::Mean, variable })
-    };
-    let measures: Vec<_> = study.measures.iter().map(translate).collect::<Result<_, Error>>()?;
-    let games = allocate(simd, &Losses(table), players.len(), variables.len(), &measures)?;
-
-    let (mut values, mut allocations) = (Vec::new(), Vec::new());
-    for (measure, game) in study.measures.iter().zip(games) {
-        for (coalition, estimate) in Coalition::all(players.len()).zip(game.values) {
-            let members = players.iter().enumerate().filter(|player| coalition.contains(player.0));
-            values.push(CoalitionRow {
-                strategy: BASE_STRATEGY.into(),
-                measure: measure.name.clone(),
-                variable: measure.variable.name(),
-                statistic: measure.statistic.name().into(),
-                level: measure.statistic.level(),
-                basis: measure.basis.name().into(),
-                mask: coalition.0 as i32,
-                members: members.map(|player| player.1.name.as_str()).collect::<Vec<_>>().join("+"),
-                value: estimate.value,
-                std_error: estimate.std_error,
-            });
-        }
-        for allocation in game.allocations {
-            allocations.extend(players.iter().zip(allocation.shares).map(|(player, part)| {
-                AllocationRow {
-                    strategy: BASE_STRATEGY.into(),
-                    measure: measure.name.clone(),
-                    method: allocation.method.name().into(),
-                    player: player.name.clone(),
-                    capital: part.capital.map(|capital| capital.value),
-                    share: part.share.map(|share| share.value),
-                    std_error: part.capital.and_then(|capital| capital.std_error),
-                    share_std_error: part.share.and_then(|share| share.std_error),
-                    unscaled_capital: part.unscaled.value,
-                    unscaled_std_error: part.unscaled.std_error,
-                }
-            }));
-        }
+/// Returns each measure's game.
+pub(super) fn play(simd: Level, table: &Table, results: &mut Results) -> Result<Vec<Game>, Error> {
+    let study = &table.run.study;
+    let measures = study.measures.iter().map(|one| translated(one, variable_of(study, one)));
+    let games =
+        allocate(simd, &Series(table), &study.design, &measures.collect::<Result<Vec<_>, _>>()?)?;
+    for (measure, game) in study.measures.iter().zip(&games) {
+        add_game(results, measure, &table.run.plan.players, &study.design, game);
     }
-    Ok((values, allocations))
+    Ok(games)
 }

@@ -1,21 +1,40 @@
 //! Reduces a run's paths to its result tables, streaming its files.
 
+mod equilibrium;
+mod financing;
 mod games;
+mod metrics;
+mod returns;
+mod series;
 mod source;
 mod statistics;
+mod targets;
+mod valuation;
 
 use futures::{StreamExt, TryStreamExt, stream};
 use tailrace_math::simd::Level;
-use tailrace_risk::Probability;
+use tailrace_model::Output;
+use tailrace_risk::{Figure, Probability, means};
 use tailrace_store::tables::Results;
 use tailrace_store::{FileRecord, Run};
 
 use crate::{Error, Observer, compute};
+pub use games::{add_game, translated};
+use series::Series;
 use source::{Meter, Table};
 
 const COMMITS_AT_ONCE: usize = 32;
-/// How often the balance sheets and the coalitions are read.
-const PASSES: [u64; 2] = [1, 2];
+
+/// How often a table is read, for the measure of progress.
+fn passes(output: Output) -> u64 {
+    match output {
+        Output::LineResults | Output::Economy | Output::AssetReturns | Output::Opening => 0,
+        Output::BalanceSheets | Output::Headlines | Output::LineCosts | Output::Formulas => 1,
+        Output::Coalitions | Output::PlayerProfits | Output::Segments => 2,
+        Output::Frictions => 3,
+        Output::Margins => 7,
+    }
+}
 
 /// The run's results: those stored if they are intact, or else newly computed and stored.
 pub async fn reduce(run: &Run, simd: Level, observer: Observer) -> Result<Results, Error> {
@@ -41,7 +60,7 @@ async fn from_paths(run: &Run, simd: Level, observer: Observer) -> Result<Result
             run.plan.shards,
         )));
     }
-    let mut files: [Vec<FileRecord>; 2] = Default::default();
+    let mut files: Vec<Vec<FileRecord>> = vec![Vec::new(); run.outputs.len()];
     let commits = stream::iter(0..run.plan.shards).map(|shard| run.read_commit(shard));
     let mut commits = commits.buffered(COMMITS_AT_ONCE);
     while let Some(commit) = commits.try_next().await? {
@@ -50,21 +69,20 @@ async fn from_paths(run: &Run, simd: Level, observer: Observer) -> Result<Result
         }
     }
 
+    let read = files.iter().zip(&run.outputs);
     let bytes =
-        files.iter().zip(PASSES).flat_map(|(table, n)| table.iter().map(move |f| n * f.bytes));
+        read.flat_map(|(table, &output)| table.iter().map(move |f| passes(output) * f.bytes));
     let meter = Meter::new(bytes.sum(), observer);
     let (run, runtime) = (std::sync::Arc::new(run.clone()), tokio::runtime::Handle::current());
     let results = compute(move || {
-        let [balance_sheets, coalitions] = [0, 1].map(|at| Table {
+        let table = |(files, &output)| Table {
             run: run.clone(),
-            files: std::mem::take(&mut files[at]),
-            rows_per_path: run.outputs[at].rows_per_path(&run.study),
+            output,
+            files,
             runtime: &runtime,
             meter: &meter,
-        });
-        let statistics = statistics::describe(simd, &balance_sheets)?;
-        let (coalition_values, allocations) = games::play(simd, &coalitions)?;
-        Ok::<_, Error>(Results { statistics, coalition_values, allocations })
+        };
+        from_tables(simd, &files.into_iter().zip(&run.outputs).map(table).collect::<Vec<_>>())
     });
     let results = results.await??;
     match results.is_finite() {
@@ -73,6 +91,40 @@ async fn from_paths(run: &Run, simd: Level, observer: Observer) -> Result<Result
             "the run's figures are too large for their statistics to be finite".into(),
         )),
     }
+}
+
+fn from_tables(simd: Level, tables: &[Table]) -> Result<Results, Error> {
+    let (study, mut results) = (&tables[0].run.study, Results::default());
+    let opening =
+        tailrace_model::opening(study, simd).map_err(|error| Error::Refused(error.to_string()))?;
+    statistics::add_opening(study, &opening, &mut results);
+    let costs = tables.iter().find(|table| table.output == Output::LineCosts);
+    let costs = costs.map(|table| means(simd, &Series(table), 2 * table.rows_per_path()));
+    let (costs, mut games) = (costs.transpose()?.unwrap_or_default(), Vec::new());
+    for table in tables {
+        match table.output {
+            Output::BalanceSheets | Output::Headlines | Output::Formulas => {
+                statistics::add(simd, table, &opening, &mut results)?;
+            }
+            Output::Coalitions => games = games::play(simd, table, &mut results)?,
+            Output::PlayerProfits => results.returns = returns::describe(simd, table, &games)?,
+            Output::Segments => financing::add(simd, table, &costs, &mut results)?,
+            Output::Frictions => {
+                statistics::add(simd, table, &opening, &mut results)?;
+                results.valuation = valuation::value(simd, table)?;
+            }
+            Output::Margins => results.capital_targets = targets::solve(simd, table)?,
+            _ => {}
+        }
+    }
+    if let Some(market) = &study.equilibrium {
+        equilibrium::add(study, market, &costs, &mut results);
+    }
+    Ok(results)
+}
+
+fn error_of(figure: &Figure) -> Option<f64> {
+    figure.estimate().std_error
 }
 
 fn probability(level: f64) -> Result<Probability, Error> {

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use futures::{StreamExt, stream};
 use rayon::prelude::*;
+use tailrace_model::Output;
 use tailrace_store::tables::{FigureColumn, FigureReader};
 use tailrace_store::{FileRecord, Run};
 use tokio::runtime::Handle;
@@ -37,12 +38,16 @@ impl Meter {
 pub(super) struct Table<'a> {
     pub(super) run: Arc<Run>,
     pub(super) files: Vec<FileRecord>,
-    pub(super) rows_per_path: usize,
+    pub(super) output: Output,
     pub(super) runtime: &'a Handle,
     pub(super) meter: &'a Meter,
 }
 
 impl Table<'_> {
+    pub(super) fn rows_per_path(&self) -> usize {
+        self.output.rows_per_path(&self.run.study)
+    }
+
     /// Hands `visit` these `columns` for a stretch of paths at a time. It blocks, so it must be called from
     /// outside the runtime's own threads.
     pub(super) fn scan(
@@ -51,7 +56,7 @@ impl Table<'_> {
         mut visit: impl FnMut(&[Vec<f64>]) + Send,
     ) -> Result<(), Error> {
         let (stretch, mut values) =
-            (STRETCH_PATHS * self.rows_per_path, vec![Vec::new(); columns.len()]);
+            (STRETCH_PATHS * self.rows_per_path(), vec![Vec::new(); columns.len()]);
         let largest = self.files.iter().map(|file| file.bytes).fold(1, u64::max);
         let fetch = |record: &FileRecord| {
             let (run, record) = (self.run.clone(), record.clone());

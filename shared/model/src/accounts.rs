@@ -57,6 +57,37 @@ record! {
     }
 }
 
+impl<S: Isa> Statement<S> {
+    #[inline(always)]
+    pub(crate) fn surplus_as(&self, quantity: Quantity) -> Real<S> {
+        match quantity {
+            Quantity::Surplus => self.surplus,
+            Quantity::UltimateSurplus | Quantity::NetLosses => self.ultimate_surplus,
+            Quantity::EconomicSurplus => self.economic_surplus,
+        }
+    }
+}
+
+/// Room to keep one set of accounts in.
+pub(crate) struct Accounts<S: Isa> {
+    holdings: Holdings<S>,
+    /// By year.
+    pub(crate) statements: Vec<Statement<S>>,
+    /// By year and position, market and book value. It is filled only if it has room.
+    pub(crate) history: Vec<Vec<(Real<S>, Real<S>)>>,
+}
+
+impl<S: Isa> Accounts<S> {
+    pub(crate) fn new(years: usize) -> Self {
+        let statements = vec![Statement::zero(); years + 1];
+        Accounts { holdings: Holdings::empty(), statements, history: Vec::new() }
+    }
+
+    pub(crate) fn with_history(years: usize) -> Self {
+        Accounts { history: vec![Vec::new(); years + 1], ..Self::new(years) }
+    }
+}
+
 /// The loss that a measure is taken of, from statements by year.
 #[inline(always)]
 pub(crate) fn loss<S: Isa>(
@@ -124,23 +155,30 @@ fn economic_surplus<S: Isa>(
         - untaxed.max(0.0) * entity.tax_rate
 }
 
-/// Fills `statements` for as many years as there are `flows`. Of year 0, only the surpluses.
+/// Fills the statements for as many years as there are `flows`; of year 0, only the surpluses and
+/// the totals of assets. `extra_capital` is paid in as cash at the opening.
 pub(crate) fn keep<S: Isa>(
     entity: &Entity,
     portfolio: &Portfolio,
     scenario: &Scenario<S>,
     flows: &[Flows<S>],
-    holdings: &mut Holdings<S>,
-    statements: &mut [Statement<S>],
+    extra_capital: Real<S>,
+    Accounts { holdings, statements, history }: &mut Accounts<S>,
 ) {
     vectorized!(S, {
         portfolio.open(holdings);
+        holdings.cash += extra_capital;
+        if let Some(values) = history.first_mut() {
+            values.clone_from(&holdings.values);
+        }
         let opening = portfolio.value(holdings);
-        let mut surplus = Real::splat(entity.opening.surplus);
+        let mut surplus = extra_capital + entity.opening.surplus;
         let mut loss_carry_forward = Real::splat(entity.loss_carry_forward);
         let mut unrealised = opening.statutory() - opening.book;
         let mut paid = Real::zero();
         statements[0].surplus = surplus;
+        statements[0].market_value = opening.market;
+        statements[0].total_assets = extra_capital + entity.opening.total_assets;
         statements[0].economic_surplus =
             economic_surplus(entity, surplus, loss_carry_forward, &opening, &flows[0]);
 
@@ -151,10 +189,7 @@ pub(crate) fn keep<S: Isa>(
             let interest = flows.underwriting_cash_flow * ((cash_return + 1.0).sqrt() - 1.0);
             holdings.cash += flows.underwriting_cash_flow + interest;
             let investment_income = earnings.income + interest;
-            let underwriting_income = flows.gross_earned_premium
-                - flows.ceded_premium
-                - (flows.gross_incurred_losses - flows.ceded_incurred_losses)
-                - flows.expenses;
+            let underwriting_income = flows.underwriting_income();
             let income_before_tax =
                 underwriting_income + investment_income + earnings.realised_gains;
 
@@ -166,7 +201,7 @@ pub(crate) fn keep<S: Isa>(
                 surplus: surplus + unrealised_gains,
                 exempt_income: earnings.exempt,
                 loss_carry_forward,
-                net_written_premium: flows.gross_written_premium - flows.ceded_premium,
+                net_written_premium: flows.net_written_premium(),
             };
             let closed = unclosed.close(entity, income_before_tax);
             let deficiency = flows.ultimate_reserves - flows.loss_reserves;
@@ -175,6 +210,9 @@ pub(crate) fn keep<S: Isa>(
             holdings.cash -= closed.tax + closed.dividends;
             investments.pay(closed.tax + closed.dividends);
             paid += flows.net_paid_losses;
+            if let Some(values) = history.get_mut(index + 1) {
+                values.clone_from(&holdings.values);
+            }
 
             let other_assets = Real::splat(entity.opening.other_assets);
             let other_liabilities = Real::splat(entity.opening.other_liabilities);

@@ -1,16 +1,19 @@
 //! Runs the parts of the model in order, on one vector of paths after another.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use tailrace_math::simd::{Kernel, Level};
-use tailrace_math::{Isa, StreamKey, vectorized};
-use tailrace_study::{Player, Study, Variable};
+use tailrace_math::{Isa, Real, StreamKey, vectorized};
+use tailrace_risk::Coalition;
+use tailrace_study::{Study, Variable};
 
-use crate::accounts::{self, Statement};
-use crate::coalitions::{Book, Coalitions, Rows};
+use crate::accounts::{self, Accounts};
+use crate::capital::{CapitalModel, Company, Workings};
+use crate::coalitions::{Book, Coalitions, Destination, Holding, Rows};
 use crate::dependence::{DependenceModel, Draws};
 use crate::economy::{EconomyModel, Scenario};
-use crate::investments::{Holdings, Portfolio};
+use crate::investments::Portfolio;
 use crate::output::headline_positions;
 use crate::reinsurance::{Outcome, Pool, Premiums, Recoveries, StopLosses, Workspace};
 use crate::underwriting::{Flows, Gross, LineModel, Projection};
@@ -21,21 +24,24 @@ pub struct Model {
     pub(crate) study: Study,
     economy: EconomyModel,
     dependence: DependenceModel,
-    lines: Vec<LineModel>,
+    pub(crate) lines: Vec<LineModel>,
     pools: Vec<Pool>,
     stop_losses: StopLosses,
     pub(crate) coalitions: Coalitions,
     /// For coalitions without the assets, and with them.
-    portfolios: [Portfolio; 2],
-    variables: Vec<Variable>,
+    pub(crate) portfolios: [Portfolio; 2],
+    pub(crate) capital: CapitalModel,
+    /// Whether some coalition parts an opening reserve from its line.
+    pub(crate) splits_lines: bool,
+    pub(crate) variables: Vec<Variable>,
     headlines: Vec<usize>,
 }
 
 /// The underwriting of one vector of paths. It is allocated once a block and then overwritten.
 pub(crate) struct Underwriting<S: Isa> {
-    scenario: Scenario<S>,
+    pub(crate) scenario: Scenario<S>,
     draws: Draws<S>,
-    gross: Vec<Gross<S>>,
+    pub(crate) gross: Vec<Gross<S>>,
     workspace: Workspace<S>,
     /// By row, then index.
     outcomes: Vec<Vec<Outcome<S>>>,
@@ -43,22 +49,72 @@ pub(crate) struct Underwriting<S: Isa> {
     pub(crate) projections: Vec<(Option<Rows>, Projection<S>)>,
 }
 
+impl<S: Isa> Underwriting<S> {
+    /// Each line's, and then each opening reserve's if lines are split.
+    pub(crate) fn every_projection(&self) -> impl Iterator<Item = &Projection<S>> {
+        let reserves = self.gross.iter().flat_map(|gross| &gross.reserves_apart);
+        self.projections.iter().map(|one| &one.1).chain(reserves)
+    }
+}
+
 /// The accounts of one coalition at a time.
 struct Ledger<S: Isa> {
     /// By line, what stands in for it when it is left out.
     stand_ins: Vec<Projection<S>>,
+    /// The same by line and opening reserve, if lines are split.
+    reserve_stand_ins: Vec<Vec<Projection<S>>>,
     recoveries: Recoveries<S>,
     totals: Vec<Flows<S>>,
-    holdings: Holdings<S>,
-    statements: Vec<Statement<S>>,
+    accounts: Accounts<S>,
+}
+
+/// Each coalition, and for Meyers's prices the whole company and then the rest of it without each segment.
+fn holdings(study: &Study) -> Vec<(Holding, Destination)> {
+    let of_coalition = |(at, coalition): (usize, &Coalition)| {
+        let members = coalition.members().map(|member| &study.players[member]);
+        (Holding::of(members, &study.entity), Destination::Coalition(at))
+    };
+    let segments = study.entity.segments();
+    let without = |column: usize| {
+        let rest = (1..).zip(&segments).filter(|one| one.0 != column).map(|one| one.1);
+        (Holding::of(rest, &study.entity), Destination::Segment(column))
+    };
+    let columns = study.pricing.iter().flat_map(|_| 0..=segments.len());
+    study
+        .design
+        .coalitions()
+        .iter()
+        .enumerate()
+        .map(of_coalition)
+        .chain(columns.map(without))
+        .collect()
+}
+
+/// The figures of the opening balance sheet that the model works out, by name: `economic_surplus`,
+/// and those of the `formulas` table if the study has it.
+pub fn opening(study: &Study, level: Level) -> Result<BTreeMap<String, f64>, NotFinite> {
+    let mut block =
+        Model::of_whole(study, 0).simulate(level, &Pilot::default(), 0..1, &[Output::Opening])?;
+    let figures = block.take(Output::Opening).into_iter().map(|column| column[0]);
+    Ok(Output::Opening.column_names(study).into_iter().zip(figures).collect())
 }
 
 impl Model {
     pub fn new(study: &Study, seed: u64) -> Model {
-        Self::for_players(study, seed, &study.players)
+        Self::of_holdings(study, seed, holdings(study))
     }
 
-    pub(crate) fn for_players(study: &Study, seed: u64, players: &[Player]) -> Model {
+    /// It values no coalition, so it needs no stand-ins.
+    pub(crate) fn of_whole(study: &Study, seed: u64) -> Model {
+        let whole = Holding::of([study.entity.whole()].iter(), &study.entity);
+        let splits_lines = holdings(study).iter().any(|one| !one.0.exceptions.is_empty());
+        Model {
+            splits_lines,
+            ..Self::of_holdings(study, seed, vec![(whole, Destination::Segment(0))])
+        }
+    }
+
+    fn of_holdings(study: &Study, seed: u64, holdings: Vec<(Holding, Destination)>) -> Model {
         let (root, entity) = (StreamKey::new(seed), &study.entity);
         let of_lines = root.child("entity").child(&entity.name).child("line");
         let keys: Vec<StreamKey> =
@@ -68,11 +124,14 @@ impl Model {
         pools.extend(Pool::all(study, true, &premiums, root, &keys));
         let economy = EconomyModel::new(study, root.child("economy"));
         let line = |(at, cessions)| LineModel::new(study, at, keys[at], cessions);
+        let stop_losses = StopLosses::new(study);
         Model {
+            capital: CapitalModel::new(study, |line| stop_losses.cover(line)),
+            splits_lines: holdings.iter().any(|one| !one.0.exceptions.is_empty()),
             dependence: DependenceModel::new(study, root, &keys),
             lines: premiums.cessions.into_iter().enumerate().map(line).collect(),
-            stop_losses: StopLosses::new(study),
-            coalitions: Coalitions::new(players, entity.lines.len(), &pools),
+            stop_losses,
+            coalitions: Coalitions::new(holdings, &pools),
             portfolios: [
                 Portfolio::minimum_risk(entity, &economy),
                 Portfolio::actual(entity, &economy),
@@ -110,7 +169,7 @@ impl Model {
         Underwriting {
             scenario: self.economy.scenario(every_class),
             draws: self.dependence.draws(),
-            gross: self.lines.iter().map(LineModel::gross).collect(),
+            gross: self.lines.iter().map(|line| line.gross(self.splits_lines)).collect(),
             workspace: Workspace::new(&self.pools),
             outcomes: vec![vec![Outcome::zero(); self.study.years]; self.coalitions.outcome_rows],
             projections: (0..self.lines.len()).map(|line| (None, self.projection(line))).collect(),
@@ -155,7 +214,7 @@ impl Model {
         ledger: &mut Ledger<S>,
         block: &mut Block,
     ) {
-        let Ledger { stand_ins, recoveries, totals, holdings, statements } = ledger;
+        let Ledger { stand_ins, reserve_stand_ins, recoveries, totals, accounts } = ledger;
         let line = |at: usize| book.lines[at].map_or(&stand_ins[at], |_| &state.projections[at].1);
         let totals = &mut totals[..=years];
         vectorized!(S, {
@@ -164,17 +223,33 @@ impl Model {
                 for at in 0..self.lines.len() {
                     sum.add(&line(at).flows[year]);
                 }
+                for &(line, at, is_held) in &book.exceptions {
+                    let mut surprise = state.gross[line].reserves_apart[at].flows[year];
+                    surprise.subtract(&reserve_stand_ins[line][at].flows[year]);
+                    sum.add_times(&surprise, if is_held { 1.0 } else { -1.0 });
+                }
                 *total = sum;
             }
             self.stop_losses.apply(line, recoveries, totals);
-            for &(mask, has_assets) in &book.coalitions {
-                let (entity, portfolio) =
-                    (&self.study.entity, &self.portfolios[usize::from(has_assets)]);
-                accounts::keep(entity, portfolio, &state.scenario, totals, holdings, statements);
-                if block.wants(Output::Coalitions) {
-                    for (row, variable) in self.variables.iter().enumerate() {
-                        let loss = accounts::loss(variable.quantity, variable.year, statements);
-                        block.put(Output::Coalitions, first_path, row, mask - 1, &[loss]);
+            let held = self.portfolios.iter().zip(&book.destinations);
+            for (portfolio, destinations) in held.filter(|one| !one.1.is_empty()) {
+                let entity = &self.study.entity;
+                accounts::keep(entity, portfolio, &state.scenario, totals, Real::zero(), accounts);
+                for &destination in destinations {
+                    let (output, column, variables) = match (destination, &self.study.pricing) {
+                        (Destination::Coalition(at), _) => {
+                            (Output::Coalitions, at, &self.variables[..])
+                        }
+                        (Destination::Segment(at), Some(pricing)) => {
+                            let variable = &self.study.measures[pricing.measure].variable;
+                            (Output::Segments, at, std::slice::from_ref(variable))
+                        }
+                        (Destination::Segment(_), None) => continue,
+                    };
+                    for (row, variable) in variables.iter().enumerate() {
+                        let loss =
+                            accounts::loss(variable.quantity, variable.year, &accounts.statements);
+                        block.put(output, first_path, row, column, &[loss]);
                     }
                 }
             }
@@ -192,7 +267,7 @@ impl Model {
         let (scenario, years) = (&state.scenario, self.study.years);
         vectorized!(S, {
             for index in 0..years {
-                let statement = ledger.statements[index + 1].fields();
+                let statement = ledger.accounts.statements[index + 1].fields();
                 let flows = ledger.totals[index + 1].fields();
                 block.put(Output::BalanceSheets, first_path, index, 0, &statement);
                 block.put(Output::BalanceSheets, first_path, index, statement.len(), &flows);
@@ -253,22 +328,31 @@ impl Kernel for Simulation<'_> {
         let mut state = model.underwriting::<S>(block.wants(Output::AssetReturns));
         let mut ledger = Ledger {
             stand_ins: (0..model.lines.len()).map(|line| pilot.stand_in(model, line)).collect(),
+            reserve_stand_ins: pilot.reserve_stand_ins(model),
             recoveries: model.stop_losses.recoveries(years),
             totals: vec![Flows::zero(); years + 1],
-            holdings: Holdings::empty(),
-            statements: vec![Statement::zero(); years + 1],
+            accounts: Accounts::new(years),
         };
+        let mut workings = Workings::new(&model.study);
         let measured = model.variables.iter().map(|variable| variable.year).max().unwrap_or(1);
         let books = &model.coalitions.books;
         for first_path in block.paths.clone().step_by(S::LANES) {
             model.underwrite(first_path, &mut state);
             // The whole company comes last, and leaves its accounts in the ledger.
             for (number, book) in (1..).zip(books) {
-                let years = if number == books.len() { years } else { measured };
+                let mut destinations = book.destinations.iter().flatten();
+                let years = match destinations.any(|to| matches!(to, Destination::Coalition(_))) {
+                    _ if number == books.len() => years,
+                    true => measured,
+                    false => 1,
+                };
                 model.project(book, &mut state);
                 model.account((book, years), first_path, &state, &mut ledger, &mut block);
             }
             model.report(first_path, &state, &ledger, &mut block);
+            let (totals, statements) = (&ledger.totals, &ledger.accounts.statements);
+            let company = Company { model, state: &state, totals, statements, first_path };
+            company.report(pilot, &mut workings, &mut block);
         }
         block
     }

@@ -6,23 +6,24 @@ use tailrace_study::{AssetClass, AssetKind, Entity};
 use crate::economy::{AssetReturn, EconomyModel};
 
 pub(crate) struct Portfolio {
-    positions: Vec<Position>,
+    pub(crate) positions: Vec<Position>,
     opening_cash: f64,
 }
 
-struct Position {
+pub(crate) struct Position {
     /// Its index among the study's classes.
-    index: usize,
+    pub(crate) index: usize,
     /// With the opening values and target weight of this portfolio.
-    class: AssetClass,
-    amortisation: f64,
+    pub(crate) class: AssetClass,
+    /// For bonds, 1 over their duration.
+    pub(crate) amortisation: f64,
 }
 
 pub(crate) struct Holdings<S: Isa> {
     /// Money outside the classes. It is negative when the company borrows.
     pub(crate) cash: Real<S>,
     /// Market and book value, by position.
-    values: Vec<(Real<S>, Real<S>)>,
+    pub(crate) values: Vec<(Real<S>, Real<S>)>,
 }
 
 /// A year's results, before tax.

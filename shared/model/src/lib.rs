@@ -2,12 +2,13 @@
 //!
 //! [`Model::simulate`] turns a range of path indices into columns of results. A path's numbers
 //! depend on the study, the seed and its index, and on nothing else. `docs/model.md` has the
-//! equations. This crate does no I/O, and knows nothing of shards, files or statistics.
+//! equations. This crate does no I/O, and knows nothing of shards or files.
 //!
 //! Vectors indexed by `year` have the opening date at 0. Those indexed by `index` start at the
 //! first projected year, so `index = year − 1`.
 
 mod accounts;
+mod capital;
 mod coalitions;
 mod dependence;
 mod economy;
@@ -19,7 +20,8 @@ mod record;
 mod reinsurance;
 mod underwriting;
 
-pub use engine::Model;
+pub use capital::{Solved, solve_targets};
+pub use engine::{Model, opening};
 pub use output::{Block, NotFinite, Output};
 pub use pilot::Pilot;
 pub use record::{Column, Unit};

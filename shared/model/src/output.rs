@@ -6,10 +6,11 @@ use tailrace_math::simd::{MAX_LANES, Scalar};
 use tailrace_math::{Isa, Real};
 use tailrace_study::Study;
 
-use crate::Column;
 use crate::accounts::Statement;
+use crate::capital::{LineCosts, Margin, Required, Valued};
 use crate::economy::{AssetReturn, EconomyYear};
 use crate::underwriting::{Flows, Losses};
+use crate::{Column, Unit};
 
 /// A table of simulated figures, with the same number of rows for every path.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -26,6 +27,20 @@ pub enum Output {
     AssetReturns,
     /// The columns of the balance sheets that the result tables are computed from.
     Headlines,
+    /// A row for each variable, and a column for each player.
+    PlayerProfits,
+    /// One row: the whole company's loss, and then the loss without each segment.
+    Segments,
+    /// A row for each line.
+    LineCosts,
+    /// A row for each year.
+    Formulas,
+    /// A row for each year, ending in a column for each line.
+    Frictions,
+    /// A row for each target.
+    Margins,
+    /// One row, which is the same on every path: the economic surplus, and then any formulas.
+    Opening,
 }
 
 const HEADLINES: [&str; 14] = [
@@ -52,16 +67,25 @@ pub(crate) fn headline_positions() -> Vec<usize> {
 }
 
 impl Output {
-    /// The tables that a run can keep.
-    pub const KEPT: [Output; 5] = [
+    /// The tables of the company itself.
+    pub const COMPANY: [Output; 5] = [
         Self::BalanceSheets,
         Self::Coalitions,
         Self::LineResults,
         Self::Economy,
         Self::AssetReturns,
     ];
+    /// The tables behind the capital questions. A study has those that it gives rows.
+    pub const CAPITAL: [Output; 6] = [
+        Self::PlayerProfits,
+        Self::Segments,
+        Self::LineCosts,
+        Self::Formulas,
+        Self::Frictions,
+        Self::Margins,
+    ];
 
-    /// The columns of every table but the coalitions', which depend on the study.
+    /// The columns that do not depend on the study.
     pub fn columns(self) -> Vec<Column> {
         match self {
             Self::BalanceSheets => {
@@ -71,22 +95,72 @@ impl Output {
                 let all = Self::BalanceSheets.columns();
                 headline_positions().into_iter().map(|at| all[at]).collect()
             }
-            Self::Coalitions => Vec::new(),
+            Self::Coalitions | Self::PlayerProfits | Self::Segments => Vec::new(),
+            Self::LineCosts => LineCosts::<Scalar>::COLUMNS.to_vec(),
+            Self::Formulas => Required::<Scalar>::COLUMNS.to_vec(),
+            Self::Frictions => Valued::<Scalar>::COLUMNS.to_vec(),
+            Self::Margins => Margin::<Scalar>::COLUMNS.to_vec(),
+            Self::Opening => {
+                let all = Statement::<Scalar>::COLUMNS.iter().copied();
+                all.filter(|column| column.name == "economic_surplus").collect()
+            }
             Self::LineResults => [Flows::<Scalar>::COLUMNS, Losses::<Scalar>::COLUMNS].concat(),
             Self::Economy => EconomyYear::<Scalar>::COLUMNS.to_vec(),
             Self::AssetReturns => AssetReturn::<Scalar>::COLUMNS.to_vec(),
         }
     }
 
+    /// The amounts that follow those, as many as the study needs: how they are named, and what they are.
+    pub fn numbered(self) -> Option<Column> {
+        let (name, doc) = match self {
+            Self::Coalitions => (
+                "c1`, `c2`, … `c63",
+                "The loss of the coalition with that bit mask. The last is the whole company's.",
+            ),
+            Self::PlayerProfits => (
+                "p0`, `p1`, … `p5",
+                "That player's profit before tax by the variable's year, and on its basis. It leaves out interest on capital.",
+            ),
+            Self::Segments => (
+                "s0`, `s1`, … `s15",
+                "The priced measure's loss: first the whole company's, and then without each row of `accident_year_allocations`.",
+            ),
+            Self::Frictions => (
+                "line0`, `line1`, … `line4",
+                "That line's part of `ideal_profit`. The rest is the capital account's.",
+            ),
+            _ => return None,
+        };
+        Some(Column { name, unit: Unit::Money, doc })
+    }
+
     pub fn column_names(self, study: &Study) -> Vec<String> {
-        match self {
-            Self::Coalitions => (1..=study.coalitions()).map(|mask| format!("c{mask}")).collect(),
-            _ => self.columns().iter().map(|column| column.name.to_owned()).collect(),
-        }
+        let counted =
+            |prefix: &str, count: usize| (0..count).map(|at| format!("{prefix}{at}")).collect();
+        let rest: Vec<String> = match self {
+            Self::Coalitions => {
+                study.design.coalitions().iter().map(|one| format!("c{}", one.0)).collect()
+            }
+            Self::PlayerProfits => counted("p", study.players.len()),
+            Self::Segments => counted("s", 1 + study.entity.segments().len()),
+            Self::Frictions => counted("line", study.entity.lines.len()),
+            Self::Opening if study.formulas.is_some() => Self::Formulas.column_names(study),
+            _ => Vec::new(),
+        };
+        self.columns().iter().map(|column| column.name.to_owned()).chain(rest).collect()
     }
 
     pub fn rows_per_path(self, study: &Study) -> usize {
+        let only_if = |is_wanted: bool, rows: usize| if is_wanted { rows } else { 0 };
+        let is_priced = study.pricing.is_some() || study.equilibrium.is_some();
         match self {
+            Self::PlayerProfits => only_if(study.players.len() > 1, study.variables().len()),
+            Self::Segments => only_if(study.pricing.is_some(), 1),
+            Self::LineCosts => only_if(is_priced, study.entity.lines.len()),
+            Self::Formulas => only_if(study.formulas.is_some(), study.years),
+            Self::Frictions => only_if(study.friction.is_some(), study.years),
+            Self::Margins => study.adequacy.targets.len(),
+            Self::Opening => 1,
             Self::BalanceSheets | Self::Headlines | Self::Economy => study.years,
             Self::Coalitions => study.variables().len(),
             Self::LineResults => study.entity.lines.len() * study.years,
@@ -124,13 +198,14 @@ impl Block {
     pub(crate) fn new(study: &Study, paths: Range<u64>, outputs: &[Output]) -> Block {
         // The last vector may run past the end of the range.
         let room = ((paths.end - paths.start) as usize).next_multiple_of(MAX_LANES);
+        let kept = outputs.iter().filter(|output| output.rows_per_path(study) > 0);
         let table = |&output: &Output| {
             let (columns, rows_per_path) =
                 (output.column_names(study), output.rows_per_path(study));
             let columns = columns.iter().map(|_| vec![0.0; room * rows_per_path]).collect();
             Table { output, rows_per_path, columns }
         };
-        Block { paths, tables: outputs.iter().map(table).collect() }
+        Block { paths, tables: kept.map(table).collect() }
     }
 
     /// Takes out a table's columns. Rows run through each path before the next.

@@ -57,6 +57,11 @@ macro_rules! record {
             }
 
             #[inline(always)]
+            pub(crate) fn add_times(&mut self, other: &Self, factor: f64) {
+                $(self.$field += other.$field * factor;)*
+            }
+
+            #[inline(always)]
             pub(crate) fn subtract(&mut self, other: &Self) {
                 $(self.$field -= other.$field;)*
             }

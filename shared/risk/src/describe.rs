@@ -50,14 +50,14 @@ fn description(survey: &Survey, request: &Request, count: u64) -> Description {
     }
 }
 
-/// Describes each series as its request asks.
+/// Describes each series as its request asks. The outcomes must be equally likely.
 pub fn describe<O: Outcomes + ?Sized>(
     simd: Level,
     outcomes: &O,
     requests: &[Request],
 ) -> Result<Vec<Description>, O::Error> {
     let wanted = |request: &Request| {
-        let mut wanted = Wanted { levels: Vec::new(), higher_moments: true };
+        let mut wanted = Wanted { higher_moments: true, ..Wanted::default() };
         request.quantiles.iter().for_each(|&level| wanted.add(level, false));
         request.tails.iter().for_each(|&level| wanted.add(level, true));
         wanted

@@ -1,69 +1,141 @@
-//! Allocation methods, as weights on the values of coalitions. The empty coalition is worth 0.
+//! The coalitions that a game values, and the Shapley values that follow. The empty one is worth 0.
+
+use tailrace_math::StreamKey;
+use tailrace_math::simd::Scalar;
+
+use crate::{Figure, Part};
+
+/// The most players whose coalitions are all valued, and the most in any game.
+pub const MAX_EXACT_PLAYERS: usize = 12;
+pub const MAX_PLAYERS: usize = 50;
+/// The least and most orders of joining that can be sampled.
+pub const ORDERS: (usize, usize) = (8, 400);
 
 /// A set of players: bit i is player i.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Coalition(pub usize);
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Coalition(pub u64);
 
 impl Coalition {
-    /// Every coalition but the empty one, by rising mask.
-    pub fn all(players: usize) -> impl Iterator<Item = Coalition> + Clone {
-        (1..1 << players).map(Coalition)
-    }
-
     pub fn contains(self, player: usize) -> bool {
         self.0 >> player & 1 == 1
     }
 
-    fn size(self) -> usize {
-        self.0.count_ones() as usize
+    pub fn members(self) -> impl Iterator<Item = usize> + Clone {
+        (0..(u64::BITS - self.0.leading_zeros()) as usize).filter(move |&at| self.contains(at))
+    }
+
+    pub(crate) fn without(self, player: usize) -> Coalition {
+        Coalition(self.0 & !(1 << player))
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Method {
-    /// What a player adds, averaged over every order in which the players could join.
-    Shapley,
-    /// What a player adds when it joins last.
-    Marginal,
-    /// What a player needs alone.
-    StandAlone,
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Design {
+    players: usize,
+    coalitions: Vec<Coalition>,
+    /// Empty if every coalition is valued. Otherwise, for each order of joining and then each
+    /// player, the coalition that the player completes. Each order is followed by its reverse.
+    orders: Vec<Vec<Coalition>>,
 }
 
-impl Method {
-    pub const ALL: [Method; 3] = [Self::Shapley, Self::Marginal, Self::StandAlone];
+/// By player.
+fn completed(order: impl Iterator<Item = usize>, players: usize) -> Vec<Coalition> {
+    let (mut coalitions, mut mask) = (vec![Coalition(0); players], 0);
+    for player in order {
+        mask |= 1 << player;
+        coalitions[player] = Coalition(mask);
+    }
+    coalitions
+}
 
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Shapley => "shapley",
-            Self::Marginal => "marginal",
-            Self::StandAlone => "stand_alone",
+impl Design {
+    /// For 1 to [`MAX_PLAYERS`] players. It is sampled if `orders` is given or they are too many.
+    pub fn new(players: usize, orders: Option<usize>) -> Design {
+        // By default, sampling values about as many coalitions as the largest exact game has.
+        let usual = (players > MAX_EXACT_PLAYERS).then(|| (1 << MAX_EXACT_PLAYERS) / players);
+        let Some(count) = orders.or(usual) else {
+            let coalitions = (1..1 << players).map(Coalition).collect();
+            return Design { players, coalitions, orders: Vec::new() };
+        };
+        let pair = |number: usize| {
+            let mut stream = StreamKey::new(0).child("orders").stream::<Scalar>(number as u64);
+            let mut draws: Vec<_> = (0..players).map(|at| (stream.uniform().get(), at)).collect();
+            draws.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let order = draws.iter().map(|draw| draw.1);
+            [completed(order.clone(), players), completed(order.rev(), players)]
+        };
+        let orders: Vec<Vec<Coalition>> = (0..count.div_ceil(2)).flat_map(pair).collect();
+        let whole = Coalition((1 << players) - 1);
+        let ends = (0..players).flat_map(|player| [Coalition(1 << player), whole.without(player)]);
+        let mut coalitions: Vec<_> = orders.iter().flatten().copied().chain(ends).collect();
+        coalitions.retain(|coalition| coalition.0 != 0);
+        coalitions.sort_unstable();
+        coalitions.dedup();
+        Design { players, coalitions, orders }
+    }
+
+    pub fn players(&self) -> usize {
+        self.players
+    }
+
+    /// By rising mask, so the whole is last.
+    pub fn coalitions(&self) -> &[Coalition] {
+        &self.coalitions
+    }
+
+    /// How many orders of joining were sampled, if any were.
+    pub fn orders(&self) -> Option<usize> {
+        Some(self.orders.len()).filter(|&count| count > 0)
+    }
+
+    /// `None` for the empty coalition, and for one that is not valued.
+    pub(crate) fn position(&self, coalition: Coalition) -> Option<usize> {
+        self.coalitions.binary_search(&coalition).ok()
+    }
+
+    /// What `player` adds to the rest of `coalition`, as weights on the coalitions' positions.
+    pub(crate) fn added(&self, player: usize, coalition: Coalition, weight: f64) -> Part {
+        let ends = [(coalition.without(player), -weight), (coalition, weight)];
+        ends.into_iter().filter_map(|(one, weight)| Some((self.position(one)?, weight))).collect()
+    }
+
+    fn over(&self, player: usize, orders: &[Vec<Coalition>]) -> Part {
+        let weight = 1.0 / orders.len() as f64;
+        orders.iter().flat_map(|order| self.added(player, order[player], weight)).collect()
+    }
+
+    /// What a player adds, averaged over the orders in which the players could join.
+    pub(crate) fn shapley_weights(&self, player: usize) -> Part {
+        if !self.orders.is_empty() {
+            return self.over(player, &self.orders);
         }
-    }
-
-    /// The weight of `coalition`'s value in `player`'s figure, before any scaling to the total.
-    pub fn weight(self, players: usize, player: usize, coalition: Coalition) -> f64 {
-        let (size, is_member) = (coalition.size(), coalition.contains(player));
         // The chance that a given set of `before` others is exactly who joins ahead of the player.
         let ahead = |before: usize| {
-            let ways =
-                (0..before).fold(1.0, |ways, i| ways * (players - 1 - i) as f64 / (i + 1) as f64);
-            1.0 / (players as f64 * ways)
+            let more = |ways: f64, i: usize| ways * (self.players - 1 - i) as f64 / (i + 1) as f64;
+            1.0 / (self.players as f64 * (0..before).fold(1.0, more))
         };
-        match self {
-            Self::Shapley if is_member => ahead(size - 1),
-            Self::Shapley => -ahead(size),
-            Self::Marginal if size == players => 1.0,
-            Self::Marginal if size + 1 == players && !is_member => -1.0,
-            Self::StandAlone if size == 1 && is_member => 1.0,
-            Self::Marginal | Self::StandAlone => 0.0,
-        }
+        let weight = |coalition: &Coalition| match coalition.0.count_ones() as usize {
+            size if coalition.contains(player) => ahead(size - 1),
+            size => -ahead(size),
+        };
+        self.coalitions.iter().map(weight).enumerate().collect()
     }
 
-    /// `player`'s figure, from the values of all coalitions by rising mask.
-    pub fn apply(self, players: usize, player: usize, values: &[f64]) -> f64 {
-        let terms = Coalition::all(players).zip(values);
-        terms.fold(0.0, |sum, (coalition, value)| {
-            sum + self.weight(players, player, coalition) * value
-        })
+    /// From the coalitions' `values`. If orders are sampled, its error includes their scatter.
+    pub fn shapley(&self, player: usize, values: &[Figure]) -> Figure {
+        let figure = apply(&self.shapley_weights(player), values);
+        if self.orders.is_empty() {
+            return figure;
+        }
+        let (mean, pairs) = (figure.value, (self.orders.len() / 2) as f64);
+        figure.with_errors(self.orders.chunks(2).map(|pair| {
+            let terms = self.over(player, pair).into_iter();
+            let own: f64 = terms.map(|(at, weight)| weight * values[at].value).sum();
+            (own - mean) / (pairs * (pairs - 1.0)).sqrt()
+        }))
     }
+}
+
+pub(crate) fn apply(weights: &Part, values: &[Figure]) -> Figure {
+    Figure::combination(weights.iter().map(|&(at, weight)| (weight, &values[at])))
 }

@@ -1,23 +1,40 @@
 //! Risk measures, games and allocations, each with its Monte Carlo standard error.
 //!
-//! Losses are positive, and every outcome is equally likely. Figures are exact for the outcomes
-//! given: nothing is sketched. The outcomes are streamed through [`Outcomes`], and no figure
-//! depends on how they are batched. This crate does no I/O and knows nothing of insurers.
+//! Losses are positive. Moments, quantiles and tails are exact for the outcomes given. These are
+//! streamed through [`Outcomes`], and no figure depends on how they are batched. This crate does no
+//! I/O and knows nothing of studies.
 
+mod additive;
 mod allocation;
 mod describe;
+mod distortion;
+mod euler;
+mod figure;
 mod game;
+mod ladder;
+mod measure;
 mod outcomes;
+pub mod pricing;
 mod probability;
 mod select;
+mod solve;
 mod sum;
 mod survey;
+mod tally;
+mod weighted;
 
-pub use allocation::{Allocation, Game, Measure, Share, Statistic, allocate};
+pub use additive::allocate_sums;
+pub use allocation::{Allocation, Game, Measure, Method, Share, allocate};
 pub use describe::{Description, Request, describe};
-pub use game::{Coalition, Method};
+pub use distortion::Distortion;
+pub use euler::Part;
+pub use figure::Figure;
+pub use game::{Coalition, Design, MAX_EXACT_PLAYERS, MAX_PLAYERS, ORDERS};
+pub use measure::{Answer, Question, Statistic, answer};
 pub use outcomes::Outcomes;
 pub use probability::Probability;
+pub use solve::{Goal, Target, least_capital};
+pub use tally::means;
 
 /// A figure from a simulation.
 #[derive(Debug, Clone, Copy, PartialEq)]

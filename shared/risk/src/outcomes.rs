@@ -11,6 +11,12 @@ pub trait Outcomes {
     /// The length of each series: at least 1.
     fn count(&self) -> u64;
 
+    /// The series that weighs this one's outcomes, if they are not equally likely. No weight is
+    /// below 0, and some are above it.
+    fn weights(&self, _series: usize) -> Option<usize> {
+        None
+    }
+
     /// Hands every outcome to `visit`, always in the same order. A batch has a stretch of each
     /// series, of any length.
     fn scan(&self, visit: &mut (dyn FnMut(&[Vec<f64>]) + Send)) -> Result<(), Self::Error>;

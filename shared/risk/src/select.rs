@@ -193,7 +193,7 @@ pub(crate) struct Search {
 }
 
 /// Maps floats to integers in the same order.
-fn ordinal(value: f64) -> u64 {
+pub(crate) fn ordinal(value: f64) -> u64 {
     let bits = value.to_bits();
     if value.is_sign_negative() { !bits } else { bits | 1 << 63 }
 }

@@ -27,6 +27,13 @@ pub(crate) fn total_of_pairs(first: &[f64], second: &[f64], term: impl Fn(f64, f
     strands.iter().fold(rest, |sum, strand| sum + strand)
 }
 
+/// The mean of a chunk, which is exact if it is constant. Sums about it lose nothing when they are
+/// moved to the true mean.
+#[inline(always)]
+pub(crate) fn centre(chunk: &[f64]) -> f64 {
+    chunk[0] + total(chunk, |x| x - chunk[0]) / chunk.len() as f64
+}
+
 /// A running total with Neumaier's compensation.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Sum {
@@ -35,6 +42,12 @@ pub(crate) struct Sum {
 }
 
 impl Sum {
+    pub(crate) fn of(terms: impl IntoIterator<Item = f64>) -> f64 {
+        let mut sum = Sum::default();
+        terms.into_iter().for_each(|term| sum.add(term));
+        sum.get()
+    }
+
     #[inline(always)]
     pub(crate) fn add(&mut self, term: f64) {
         let total = self.total + term;

@@ -5,9 +5,11 @@
 use rayon::prelude::*;
 use tailrace_math::simd::Level;
 
+use crate::ladder::{Ladder, Rung};
 use crate::outcomes::scan_aligned;
 use crate::select::{Excesses, Observation, Search, Window};
-use crate::sum::{CHUNK, Sum, total};
+use crate::sum::{CHUNK, Sum, centre, total, total_of_pairs};
+use crate::weighted::{Narrowing, settle};
 use crate::{Estimate, Outcomes, Probability};
 
 /// What to find of one series.
@@ -17,6 +19,8 @@ pub(crate) struct Wanted {
     pub(crate) levels: Vec<(Probability, bool)>,
     /// Whether to go past the variance.
     pub(crate) higher_moments: bool,
+    /// Whether to put the whole series in order.
+    pub(crate) ladder: bool,
 }
 
 impl Wanted {
@@ -34,18 +38,21 @@ pub(crate) struct Survey {
     pub(crate) variance: f64,
     /// The third to sixth central moments, if they were wanted.
     pub(crate) moments: [f64; 4],
+    /// Empty unless the ladder was wanted.
+    pub(crate) rungs: Vec<Rung>,
     quantiles: Vec<Quantile>,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Quantile {
-    level: Probability,
+    pub(crate) level: Probability,
     /// The smallest outcome x with F(x) ≥ level.
     pub(crate) value: f64,
-    /// The quantile function's slope, from the outcomes two standard errors of rank either side.
+    /// The outcomes two standard errors of rank either side, and the quantile function's slope between them.
+    pub(crate) neighbours: [f64; 2],
     pub(crate) slope: f64,
     /// Over `value`, if the tail was wanted.
-    excesses: Excesses,
+    pub(crate) excesses: Excesses,
 }
 
 impl Survey {
@@ -72,19 +79,19 @@ impl Quantile {
 }
 
 struct Running {
-    /// The mean of the first chunk. Sums about it lose nothing when moved to the true mean, and a
-    /// constant series has no variance at all.
     origin: Option<f64>,
     /// Of the distances from the origin: the first two powers, or the first six.
     powers: Vec<Sum>,
     windows: Vec<Window>,
+    ladder: Option<Ladder>,
+    /// The series of weights, if there is one, with their sum and the sum of their squares.
+    weights: Option<(usize, [Sum; 2])>,
 }
 
 impl Running {
     #[inline(always)]
     fn add_powers(&mut self, chunk: &[f64]) {
-        let first_mean = || chunk[0] + total(chunk, |x| x - chunk[0]) / chunk.len() as f64;
-        let origin = *self.origin.get_or_insert_with(first_mean);
+        let origin = *self.origin.get_or_insert_with(|| centre(chunk));
         let square = |x: f64| (x - origin) * (x - origin);
         let cube = |x: f64| square(x) * (x - origin);
         self.powers[0].add(total(chunk, |x| x - origin));
@@ -97,8 +104,20 @@ impl Running {
         }
     }
 
-    fn observe(&mut self, simd: Level, values: &[f64]) {
+    fn observe(&mut self, simd: Level, values: &[f64], series: &[&[f64]]) {
+        let mut all_weights = self.weights.map(|weights| series[weights.0].chunks(CHUNK));
         for chunk in values.chunks(CHUNK) {
+            let weights = all_weights.as_mut().and_then(Iterator::next);
+            self.ladder.iter_mut().for_each(|ladder| ladder.observe(chunk, weights));
+            if let (Some(weights), Some((_, [mass, squares]))) = (weights, &mut self.weights) {
+                let origin = *self.origin.get_or_insert_with(|| centre(chunk));
+                mass.add(total(weights, |w| w));
+                squares.add(total(weights, |w| w * w));
+                self.powers[0].add(total_of_pairs(chunk, weights, |x, w| w * (x - origin)));
+                self.powers[1]
+                    .add(total_of_pairs(chunk, weights, |x, w| w * (x - origin) * (x - origin)));
+                continue;
+            }
             simd.accelerate(
                 #[inline(always)]
                 || self.add_powers(chunk),
@@ -107,12 +126,10 @@ impl Running {
         }
     }
 
-    fn finish(&self, count: u64, quantiles: Vec<Quantile>) -> Survey {
+    fn finish(&self, count: u64, rungs: Vec<Rung>, quantiles: Vec<Quantile>) -> Survey {
+        let mass = self.weights.map_or(count as f64, |weights| weights.1[0].get());
         let mut moments = [1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
-        moments[1..]
-            .iter_mut()
-            .zip(&self.powers)
-            .for_each(|(m, sum)| *m = sum.get() / count as f64);
+        moments[1..].iter_mut().zip(&self.powers).for_each(|(m, sum)| *m = sum.get() / mass);
         // Moves the moments from the origin to the mean, by the binomial theorem.
         let offset = moments[1];
         for lowest in 1..moments.len() {
@@ -122,7 +139,7 @@ impl Running {
         }
         let [_, _, variance, moments @ ..] = moments;
         let mean = self.origin.unwrap_or(0.0) + offset;
-        Survey { mean, variance: variance.clamp(0.0, f64::INFINITY), moments, quantiles }
+        Survey { mean, variance: variance.clamp(0.0, f64::INFINITY), moments, rungs, quantiles }
     }
 }
 
@@ -155,7 +172,8 @@ impl Located {
     fn quantile(&self, count: u64) -> Quantile {
         let ([lower, value, upper], [first, _, last]) = (self.values(), ranks(self.level, count));
         let slope = (upper - lower) * count as f64 / (last - first).max(1) as f64;
-        Quantile { level: self.level, value, slope, excesses: self.excesses.unwrap_or_default() }
+        let (neighbours, excesses) = ([lower, upper], self.excesses.unwrap_or_default());
+        Quantile { level: self.level, value, neighbours, slope, excesses }
     }
 }
 
@@ -191,21 +209,28 @@ pub(crate) fn survey<O: Outcomes + ?Sized>(
     wanted: &[Wanted],
 ) -> Result<Vec<Survey>, O::Error> {
     let count = outcomes.count();
-    let start = |wanted: &Wanted| Running {
-        origin: None,
-        powers: vec![Sum::default(); if wanted.higher_moments { 6 } else { 2 }],
-        windows: wanted
-            .levels
-            .iter()
-            .map(|&(level, with_tail)| Window::new(level, with_tail))
-            .collect(),
+    let has_ladder = |(series, wanted): (usize, &Wanted)| {
+        wanted.ladder || outcomes.weights(series).is_some() && !wanted.levels.is_empty()
     };
-    let mut all: Vec<Running> = wanted.iter().map(start).collect();
+    let ladders = wanted.iter().enumerate().filter(|&one| has_ladder(one)).count();
+    let start = |(series, wanted): (usize, &Wanted)| {
+        let weights = outcomes.weights(series).map(|at| (at, Default::default()));
+        let levels = wanted.levels.iter().filter(|_| weights.is_none());
+        Running {
+            origin: None,
+            powers: vec![Sum::default(); if wanted.higher_moments { 6 } else { 2 }],
+            windows: levels.map(|&(level, with_tail)| Window::new(level, with_tail)).collect(),
+            ladder: has_ladder((series, wanted)).then(|| Ladder::among(ladders)),
+            weights,
+        }
+    };
+    let mut all: Vec<Running> = wanted.iter().enumerate().map(start).collect();
     scan_aligned(outcomes, |series| {
-        all.par_iter_mut().zip(series).for_each(|(running, values)| running.observe(simd, values));
+        let pairs = all.par_iter_mut().zip(series);
+        pairs.for_each(|(running, values)| running.observe(simd, values, series));
     })?;
 
-    let mut located = Vec::new();
+    let (mut located, mut narrowings, mut kept) = (Vec::new(), Vec::new(), Vec::new());
     for (series, (running, wanted)) in all.iter_mut().zip(wanted).enumerate() {
         for (mut window, &(level, with_tail)) in running.windows.drain(..).zip(&wanted.levels) {
             let outcomes = ranks(level, count)
@@ -213,11 +238,21 @@ pub(crate) fn survey<O: Outcomes + ?Sized>(
             let excesses = outcomes[1].as_ref().ok().and_then(|&var| window.excesses_over(var));
             located.push(Located { series, level, with_tail, outcomes, excesses });
         }
+        let rungs = running.ladder.take().map_or(Vec::new(), Ladder::finish);
+        if let Some([mass, squares]) = running.weights.map(|weights| weights.1.map(Sum::get)) {
+            let start = |one: &(_, _)| Narrowing::new(series, one.0, &rungs, mass * mass / squares);
+            narrowings.extend(wanted.levels.iter().map(start));
+        }
+        kept.push(if wanted.ladder { rungs } else { Vec::new() });
     }
     search(outcomes, &mut located)?;
-    let mut quantiles = located.iter().map(|one| one.quantile(count));
-    let finish = |(running, wanted): (&Running, &Wanted)| {
-        running.finish(count, quantiles.by_ref().take(wanted.levels.len()).collect())
+    settle(outcomes, &mut narrowings)?;
+    let mut equal = located.iter().map(|one| one.quantile(count));
+    let mut weighted = narrowings.iter().map(|one| one.quantile(count));
+    let finish = |((running, wanted), rungs): ((&Running, &Wanted), _)| {
+        let quantiles: &mut dyn Iterator<Item = Quantile> =
+            if running.weights.is_some() { &mut weighted } else { &mut equal };
+        running.finish(count, rungs, quantiles.take(wanted.levels.len()).collect())
     };
-    Ok(all.iter().zip(wanted).map(finish).collect())
+    Ok(all.iter().zip(wanted).zip(kept).map(finish).collect())
 }

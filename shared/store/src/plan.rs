@@ -35,15 +35,19 @@ impl Detail {
         }
     }
 
-    /// The tables that workers write. The reducer reads the first two, and at `summary` they last
-    /// only until it has.
+    /// The tables that workers write. At `summary` they last only until they have been reduced.
     pub fn outputs(self, study: &Study) -> Vec<Output> {
         let written: &[Output] = match self {
             Self::Summary => &[Output::Headlines, Output::Coalitions],
             Self::Company => &[Output::BalanceSheets, Output::Coalitions],
-            Self::Full => &Output::KEPT,
+            Self::Full => &Output::COMPANY,
         };
-        written.iter().copied().filter(|output| output.rows_per_path(study) > 0).collect()
+        written
+            .iter()
+            .copied()
+            .chain(Output::CAPITAL)
+            .filter(|output| output.rows_per_path(study) > 0)
+            .collect()
     }
 
     /// The size of a path's figures before compression.
@@ -125,6 +129,13 @@ impl Plan {
             detail,
         };
         plan.counted()
+    }
+
+    /// The tables that its workers write.
+    pub(crate) fn outputs(&self, study: &Study) -> Vec<Output> {
+        let mut outputs = self.detail.outputs(study);
+        outputs.retain(|output| self.format_version > 1 || !Output::CAPITAL.contains(output));
+        outputs
     }
 
     /// The same run with more paths. Its shards stay as they are, and new ones follow them.

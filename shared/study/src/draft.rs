@@ -9,7 +9,9 @@ use tailrace_reserving::calibration::{
 use tailrace_reserving::{Tail, Triangle, reserve_ratios};
 
 use crate::format::MAX_NAME_CHARS;
-use crate::{FORMAT_VERSION, MAX_PLAYERS};
+use tailrace_risk::MAX_PLAYERS;
+
+use crate::FORMAT_VERSION;
 
 const EXPENSE_RATIO: f64 = 0.27;
 const INTEREST_RATE: f64 = 0.04;
@@ -446,7 +448,7 @@ pub fn draft(company: &Company, lines: &[DraftLine]) -> Result<Draft, String> {
     if lines.len() >= MAX_PLAYERS {
         put!(
             out,
-            "# There are too many lines to value every coalition.\n[allocation]\nplayers = \"company\"\n"
+            "# There are too many lines to share capital among.\n[allocation]\nplayers = \"company\"\n"
         );
     }
     put!(

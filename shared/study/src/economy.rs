@@ -11,11 +11,34 @@ pub struct Economy {
     pub preferred_stock: Stock,
 }
 
+impl Economy {
+    /// The market price of the independent shocks to rates, common stock and preferred stock. Each
+    /// stock's premium sets that of its own, unless it has no volatility.
+    pub fn prices_of_risk(&self) -> [f64; 3] {
+        let rates_move = self.government.process.volatility > 0.0;
+        let mut prices = [if rates_move { -self.price_of_risk } else { 0.0 }, 0.0, 0.0];
+        for (own, stock) in [(1, self.common_stock), (2, self.preferred_stock)] {
+            if stock.volatility > 0.0 {
+                let explained: f64 =
+                    (0..own).map(|shock| stock.loadings[shock] * prices[shock]).sum();
+                prices[own] =
+                    (stock.risk_premium / stock.volatility - explained) / stock.loadings[own];
+            }
+        }
+        prices
+    }
+}
+
 /// Today's zero-coupon yields, compounded yearly, as (maturity, yield) by rising maturity.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct YieldCurve(pub(crate) Vec<(f64, f64)>);
 
 impl YieldCurve {
+    /// Today's price of 1 that is paid at `maturity`.
+    pub fn price(&self, maturity: f64) -> f64 {
+        libm::pow(1.0 + self.at(maturity), -maturity)
+    }
+
     /// Linear between the given maturities, and flat outside them.
     pub fn at(&self, maturity: f64) -> f64 {
         let next = self.0.partition_point(|point| point.0 < maturity);

@@ -4,12 +4,14 @@
 //! mistake in it. The format is defined once, in `format`; the checks of keys and ranges, the JSON
 //! Schema and the reference page all come from there. This crate does no I/O and simulates nothing.
 
+mod capital;
 mod checked;
 mod decode;
 mod draft;
 mod economy;
 mod entity;
 mod format;
+mod players;
 mod problems;
 mod reference;
 mod resolve;
@@ -17,9 +19,11 @@ mod schema;
 mod section;
 mod study;
 
+pub use capital::*;
 pub use draft::{Company, Draft, DraftLine, draft};
 pub use economy::*;
 pub use entity::*;
+pub use players::*;
 pub use problems::Refusal;
 pub use reference::reference_page;
 pub use schema::json_schema;
@@ -34,8 +38,6 @@ pub const MAX_BYTES: usize = 4 << 20;
 /// The most that its data files may hold together.
 pub const MAX_DATA_BYTES: usize = 256 << 20;
 pub const MAX_PATHS: u64 = 10_000_000_000;
-/// The most players whose coalitions are all valued.
-pub const MAX_PLAYERS: usize = 12;
 
 /// The bytes of the file with this name in the study's folder, or why there are none.
 pub type ReadFile<'a> = &'a dyn Fn(&str) -> Result<bytes::Bytes, String>;

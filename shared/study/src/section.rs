@@ -48,6 +48,11 @@ impl Section {
         !matches!(self.get(key).value, Value::Absent)
     }
 
+    /// Whether the file has the key, as opposed to its default standing in.
+    pub(crate) fn is_given(&self, key: &str) -> bool {
+        self.has(key) && self.get(key).span != self.span
+    }
+
     pub(crate) fn number(&self, key: &str) -> f64 {
         self.get(key).number()
     }

@@ -2,7 +2,9 @@
 
 use tailrace_math::{Copula, Count, Distribution};
 
-use crate::{Economy, Entity};
+use tailrace_risk::{Design, Distortion};
+
+use crate::{Adequacy, Economy, Entity, Equilibrium, Formulas, NonMembers, Player, Pricing};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Study {
@@ -20,7 +22,15 @@ pub struct Study {
     pub measures: Vec<Measure>,
     /// Bit i of a coalition's mask is player i.
     pub players: Vec<Player>,
+    /// The coalitions that are valued.
+    pub design: Design,
     pub non_members: NonMembers,
+    pub adequacy: Adequacy,
+    pub formulas: Option<Formulas>,
+    pub pricing: Option<Pricing>,
+    pub equilibrium: Option<Equilibrium>,
+    /// Christofides and Smith's λ, if the company is to be valued.
+    pub friction: Option<f64>,
     pub quantiles: Vec<f64>,
     pub tail_levels: Vec<f64>,
     /// Messages about things that are allowed but doubtful, ready to print.
@@ -102,6 +112,28 @@ pub struct Measure {
     pub variable: Variable,
     pub statistic: Statistic,
     pub basis: Basis,
+    /// Of a standard deviation.
+    pub multiple: Option<f64>,
+}
+
+impl Measure {
+    /// Its multiple, exponent or shift.
+    pub fn parameter(&self) -> Option<f64> {
+        match self.statistic {
+            Statistic::Distorted(Distortion::ProportionalHazards(x) | Distortion::Wang(x)) => {
+                Some(x)
+            }
+            _ => self.multiple,
+        }
+    }
+
+    /// Whether the figure can be set against surplus. A plain deviation cannot, nor can a total of losses.
+    pub fn is_capital(&self) -> bool {
+        match self.statistic {
+            Statistic::StdDev | Statistic::Variance => self.multiple.is_some(),
+            _ => self.variable.quantity != Quantity::NetLosses || self.basis == Basis::Mean,
+        }
+    }
 }
 
 /// A loss on each path: larger is worse.
@@ -129,26 +161,13 @@ pub enum Statistic {
     Var(f64),
     StdDev,
     Variance,
+    Distorted(Distortion),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Basis {
     Mean,
     Zero,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Player {
-    pub name: String,
-    pub lines: Vec<usize>,
-    pub has_assets: bool,
-}
-
-/// What becomes of a line that a coalition leaves out.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum NonMembers {
-    Expected,
-    Removed,
 }
 
 impl Quantity {
@@ -179,13 +198,15 @@ impl Statistic {
             Self::Var(_) => "var",
             Self::StdDev => "std_dev",
             Self::Variance => "variance",
+            Self::Distorted(Distortion::ProportionalHazards(_)) => "proportional_hazards",
+            Self::Distorted(Distortion::Wang(_)) => "wang",
         }
     }
 
     pub fn level(self) -> Option<f64> {
         match self {
             Self::Tvar(level) | Self::Var(level) => Some(level),
-            Self::StdDev | Self::Variance => None,
+            _ => None,
         }
     }
 }
@@ -211,8 +232,8 @@ impl Study {
         variables
     }
 
-    /// The number of coalitions, not counting the empty one.
+    /// The number of coalitions that are valued.
     pub fn coalitions(&self) -> usize {
-        (1 << self.players.len()) - 1
+        self.design.coalitions().len()
     }
 }

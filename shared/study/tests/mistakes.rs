@@ -65,7 +65,7 @@ fn each_kind_of_mistake_is_named() {
         ("rate = 0.21", "rate = 21%", "write a percentage as a decimal"),
         ("rate = 0.21", "rate = 0,21", "a decimal point and no commas"),
         ("name = \"motor\"", "name = “motor”", "straight quotes"),
-        ("rate = 0.21", "rate = 0.21\nseed = 4", "`seed` belongs at the top"),
+        ("rate = 0.21", "rate = 0.21\npaths = 4", "`paths` belongs at the top"),
         ("format_version = 1", "format_version = 2\nnovelty = 1", "upgrade Tailrace"),
         ("format_version = 1", "", "needs `format_version`"),
         ("years = 3", "years = 51", "from 1 to 50"),
@@ -186,10 +186,46 @@ fn limits_of_size_and_nesting_are_refusals() {
     }
     let keys: String = (0..200_000).map(|n| format!("key{n} = 1\n")).collect();
     assert!(parse(keys).unwrap_err().ends_with("more mistakes than the 100 shown"));
-    let lines: String = (0..13).map(|n| format!("[[entity.line]]\nname = 'l{n}'\n")).collect();
+    let lines: String = (0..51).map(|n| format!("[[entity.line]]\nname = 'l{n}'\n")).collect();
     let many = format!("format_version = 1\n[[entity]]\nname = 'c'\n{lines}");
-    assert!(parse(&many).unwrap_err().contains("there are 13 players"));
+    assert!(parse(&many).unwrap_err().contains("there are 51 players"));
     assert_eq!(parse(format!("allocation.players = 'company'\n{many}")).unwrap().coalitions(), 1);
+}
+
+#[test]
+fn the_capital_questions_name_their_own_mistakes() {
+    let player = |players: &str| format!("[allocation]\nplayer = [{players}]\n[value]");
+    for (from, to, message) in [
+        ("[value]\nfriction = 0.2", "".into(), "this needs `[value]`"),
+        ("[pricing]", "[pricing]\nmeasure = 'deviation'".into(), "`deviation` is none"),
+        ("[pricing]", "[pricing]\nmeasure = 'tver'".into(), "did you mean `tvar`?"),
+        ("premium.written = 90", "market.segment = 'marin'".into(), "there is no segment `marin`"),
+        ("premium.written = 90", "market.layers = [5, 9]".into(), "layers need a `severity`"),
+        ("correlation = 0.2", "correlation = -0.9".into(), "eigenvalue"),
+        (
+            "leverage = 3",
+            "leverage = 3\nindustry = { reserves = 9, future_losses = 1, asset_capital = 3 }"
+                .into(),
+            "no capital",
+        ),
+        ("risk_premium = 0.04", "risk_premium = 0.5".into(), "deflator's weight"),
+        (
+            "[value]",
+            player("{ name = 'a', lines = ['marine'] }, { name = 'b', lines = ['marine'] }"),
+            "`a` already holds",
+        ),
+        (
+            "[value]",
+            player("{ name = 'property', lines = ['marine'] }"),
+            "another player has this name",
+        ),
+    ] {
+        let report = parse(changed(EVERYTHING, from, &to)).unwrap_err();
+        assert!(report.contains(message), "{report}");
+    }
+    let unused =
+        parse(changed(STARTER, "name = \"motor\"", "name = \"motor\"\nfactors.sp_premium = 0.1"));
+    assert!(unused.unwrap().warnings[0].contains("not used without `[entity.formulas]`"));
 }
 
 fn values() -> impl Strategy<Value = &'static str> {

@@ -190,7 +190,7 @@ impl Table {
     fn reason_to_skip(&self, row: &Row) -> Option<&'static str> {
         let (column, first) = row.filled().next()?;
         // Dashes are zeros, and one alone may be a whole row of data.
-        let is_rule = |cell: Cell| !cell.is_dash() && is_unit(cell) && !cell.is_numeric();
+        let is_rule = |cell: Cell| !cell.is_numeric() && !cell.is_dash() && is_unit(cell);
         if row.number == self.units_row || is_rule(first) && !has_data(row) && is_units(row) {
             return Some("units or a rule");
         }

@@ -97,7 +97,8 @@ impl Writer<'_> {
     fn portfolios(&self) -> String {
         let periods: Vec<_> = (1..).zip(&self.report.valuation.periods).collect();
         let alike: Vec<_> = periods.chunk_by(|a, b| a.1.portfolio == b.1.portfolio).collect();
-        let line = |name: &str, cell: &dyn Fn(&[(usize, &Period)]) -> String| {
+        type Cell<'a> = &'a dyn Fn(&[(usize, &Period)]) -> String;
+        let line = |name: &str, cell: Cell| {
             [plain(name)].into_iter().chain(alike.iter().map(|same| cell(same))).collect::<Vec<_>>()
         };
         let mut rows = vec![line("Periods", &|same| match same {

@@ -3,6 +3,7 @@
 mod bonds;
 mod inflation;
 mod process;
+mod spreads;
 
 use tailrace_math::{Isa, Real, StreamKey, vectorized};
 use tailrace_study::{AssetKind, Economy, Issuer, Stock, Study};
@@ -49,6 +50,10 @@ record! {
         default_loss: Ratio,
         /// Income and the change in price, after defaults.
         total_return: Ratio,
+        /// The return that the class was due for something other than market risk, such as illiquidity. A tax exemption makes it negative.
+        spread_income: Ratio,
+        /// The deflator times what 1 invested at the opening has grown to, without `spread_income`. Its mean is 1.
+        deflated_value: Ratio,
     }
 }
 
@@ -60,7 +65,6 @@ pub(crate) struct EconomyModel {
     municipal_ratio: Moments,
     /// Of rates, common stock, preferred stock, the spread and the municipal ratio.
     keys: [StreamKey; 5],
-    /// The market price of the independent shocks to rates, common stock and preferred stock.
     prices_of_risk: [f64; 3],
     /// Each class, with whether any portfolio holds it.
     classes: Vec<(AssetKind, bool)>,
@@ -80,22 +84,14 @@ pub(crate) struct Scenario<S: Isa> {
     pub(crate) discount: Vec<Vec<Real<S>>>,
     /// The rate's departure from normal, by year.
     rate_states: Vec<Real<S>>,
+    /// The same of the corporate spread and of the municipal ratio.
+    issuer_states: Vec<[Real<S>; 2]>,
     is_filled: bool,
+    every_class: bool,
+    /// By term.
+    trial_prices: Vec<Real<S>>,
     /// By issuer, year and term. Empty for an issuer whose returns are not needed.
     zero_prices: [Vec<Vec<Real<S>>>; 3],
-}
-
-/// Solves each stock's premium for the price of its own shock. A stock with no volatility has none.
-fn prices_of_risk(economy: &Economy) -> [f64; 3] {
-    let rates_move = economy.government.process.volatility > 0.0;
-    let mut prices = [if rates_move { -economy.price_of_risk } else { 0.0 }, 0.0, 0.0];
-    for (own, stock) in [(1, economy.common_stock), (2, economy.preferred_stock)] {
-        if stock.volatility > 0.0 {
-            let explained: f64 = (0..own).map(|shock| stock.loadings[shock] * prices[shock]).sum();
-            prices[own] = (stock.risk_premium / stock.volatility - explained) / stock.loadings[own];
-        }
-    }
-    prices
 }
 
 #[inline(always)]
@@ -145,7 +141,7 @@ impl EconomyModel {
             bonds: BondModel::new(economy, horizon, longest),
             spread: Moments::new(spread.unwrap_or_default(), horizon),
             municipal_ratio: Moments::new(ratio.unwrap_or_default(), horizon),
-            prices_of_risk: prices_of_risk(economy),
+            prices_of_risk: economy.prices_of_risk(),
             is_random: volatilities.iter().any(|&volatility| volatility > 0.0),
             economy: economy.clone(),
             keys,
@@ -185,7 +181,14 @@ impl EconomyModel {
             returns: vec![vec![AssetReturn::zero(); self.classes.len()]; self.horizon],
             discount: table(self.run_off),
             rate_states: vec![Real::zero(); self.horizon + 1],
+            issuer_states: vec![[Real::zero(); 2]; self.horizon + 1],
+            trial_prices: zero_prices
+                .iter()
+                .map(|all| all[0].clone())
+                .max_by_key(Vec::len)
+                .unwrap_or_default(),
             zero_prices,
+            every_class,
             is_filled: false,
         }
     }
@@ -198,6 +201,9 @@ impl EconomyModel {
         self.markets(first_path, scenario);
         self.curves(scenario);
         self.returns(scenario);
+        if scenario.every_class {
+            self.deflate(scenario);
+        }
     }
 
     fn markets<S: Isa>(&self, first_path: u64, scenario: &mut Scenario<S>) {
@@ -228,6 +234,7 @@ impl EconomyModel {
                 let surprise = price_level[year] / price_level[year - 1];
                 let long_price = self.bonds.ln_price(year, REPORTED_TERM, state);
                 scenario.rate_states[year] = state;
+                scenario.issuer_states[year] = [spread, ratio];
                 *out = EconomyYear {
                     inflation: surprise * (1.0 + economy.inflation.expected) - 1.0,
                     cash_return: rate.exp_m1(),
@@ -295,6 +302,7 @@ impl EconomyModel {
                         price_change: price - 1.0,
                         default_loss,
                         total_return,
+                        ..AssetReturn::zero()
                     };
                 }
             }

@@ -41,6 +41,35 @@ record! {
     }
 }
 
+impl<S: Isa> Flows<S> {
+    #[inline(always)]
+    pub(crate) fn net_written_premium(&self) -> Real<S> {
+        self.gross_written_premium - self.ceded_premium
+    }
+
+    #[inline(always)]
+    pub(crate) fn underwriting_income(&self) -> Real<S> {
+        self.gross_earned_premium
+            - self.ceded_premium
+            - (self.gross_incurred_losses - self.ceded_incurred_losses)
+            - self.expenses
+    }
+
+    /// Of a reserve that no treaty covers, from where it stood a year before.
+    #[inline(always)]
+    pub(super) fn of_reserve(now: &Standing<S>, last: &Standing<S>) -> Self {
+        Flows {
+            gross_incurred_losses: now.incurred_since(last),
+            net_paid_losses: now.paid - last.paid,
+            underwriting_cash_flow: last.paid - now.paid,
+            loss_reserves: now.booked,
+            ultimate_reserves: now.ultimate,
+            discounted_reserves: now.discounted,
+            ..Flows::zero()
+        }
+    }
+}
+
 record! {
     /// What made up a line's accident year, in that year's prices.
     struct Losses {
@@ -72,6 +101,8 @@ pub(crate) struct Projection<S: Isa> {
     pub(crate) flows: Vec<Flows<S>>,
     /// By index. Empty unless a stop loss covers the line.
     pub(crate) accident_years: Vec<AccidentYear<S>>,
+    /// By year, the booked reserves before this study's treaties. A stand-in has none.
+    pub(crate) gross_reserves: Vec<Real<S>>,
 }
 
 /// What a stop loss needs to know of one accident year.
@@ -93,6 +124,7 @@ impl<S: Isa> Projection<S> {
     pub(crate) fn new(years: usize, has_stop_loss: bool) -> Self {
         Projection {
             flows: vec![Flows::zero(); years + 1],
+            gross_reserves: vec![Real::zero(); years + 1],
             accident_years: vec![AccidentYear::new(years); if has_stop_loss { years } else { 0 }],
         }
     }

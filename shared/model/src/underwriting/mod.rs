@@ -34,9 +34,11 @@ pub(crate) struct LineModel {
 /// A line before reinsurance: everything that is the same in all coalitions.
 pub(crate) struct Gross<S: Isa> {
     /// By year, with only premium and expenses filled in.
-    premium: Vec<Flows<S>>,
+    pub(crate) premium: Vec<Flows<S>>,
     /// The opening reserves together, by year.
     reserves: Vec<Standing<S>>,
+    /// Each of them, if some coalition parts one from its line.
+    pub(crate) reserves_apart: Vec<Projection<S>>,
     /// By index.
     core: Vec<Estimate<S>>,
     /// One unit of each new accident year, by index and then year.
@@ -79,9 +81,11 @@ impl LineModel {
         }
     }
 
-    pub(crate) fn gross<S: Isa>(&self) -> Gross<S> {
+    pub(crate) fn gross<S: Isa>(&self, splits_lines: bool) -> Gross<S> {
         let by_year = vec![Standing::zero(); self.years + 1];
+        let apart = if splits_lines { self.line.reserves.len() } else { 0 };
         Gross {
+            reserves_apart: vec![Projection::new(self.years, false); apart],
             premium: vec![Flows::zero(); self.years + 1],
             core: vec![Estimate { amount: Real::zero(), shortfall: Real::zero() }; self.years],
             units: vec![by_year.clone(); self.years],
@@ -117,7 +121,8 @@ impl LineModel {
                 self.pattern.follow(index, 0, &conditions, unit);
             }
             let draw = draws.of(Risk::Reserves(self.position))[0];
-            self.reserves(first_path, draw, &conditions, &mut gross.spare, &mut gross.reserves);
+            let (total, apart) = (&mut gross.reserves, &mut gross.reserves_apart);
+            self.reserves(first_path, draw, &conditions, &mut gross.spare, total, apart);
         })
     }
 
@@ -174,19 +179,41 @@ impl LineModel {
         conditions: &Conditions<S>,
         unit: &mut [Standing<S>],
         total: &mut [Standing<S>],
+        apart: &mut [Projection<S>],
     ) {
         let correlation = self.line.reserve_correlation;
         total.fill(Standing::zero());
-        for (reserve, key) in self.line.reserves.iter().zip(&self.reserve_keys) {
+        for (at, (reserve, key)) in self.line.reserves.iter().zip(&self.reserve_keys).enumerate() {
             let mut score = draw.score * correlation.sqrt();
             if correlation < 1.0 {
                 score += key.stream::<S>(first_path).normal() * (1.0 - correlation).sqrt();
             }
             let amount = reserve.development.at_score(score) * draw.shock * reserve.amount;
             self.pattern.follow(0, reserve.age, conditions, unit);
-            for ((total, unit), &left) in total.iter_mut().zip(&*unit).zip(&self.unrecognised) {
-                total.add(&unit.scaled(amount, amount * (1.0 - left) + reserve.amount * left));
+            for ((total, unit), &left) in total.iter_mut().zip(&mut *unit).zip(&self.unrecognised) {
+                *unit = unit.scaled(amount, amount * (1.0 - left) + reserve.amount * left);
+                total.add(unit);
             }
+            if let Some(own) = apart.get_mut(at) {
+                for (year, flows) in own.flows.iter_mut().enumerate() {
+                    *flows = Flows::of_reserve(&unit[year], &unit[year.saturating_sub(1)]);
+                }
+            }
+        }
+    }
+
+    /// Year 1's written and ceded premium and its expenses, as planned.
+    #[inline(always)]
+    pub(crate) fn planned<S: Isa>(&self, gross: &Gross<S>) -> Flows<S> {
+        let (Flows { gross_written_premium, gross_earned_premium: earned, .. }, cession) =
+            (gross.premium[1], &self.cessions[0]);
+        let expenses =
+            gross_written_premium * *self.line.expense_rate.at(0) + *self.line.fixed_expenses.at(0);
+        Flows {
+            ceded_premium: earned - cession.net_premium.at(earned),
+            expenses: expenses - cession.commission.at(earned),
+            gross_written_premium,
+            ..Flows::zero()
         }
     }
 
@@ -223,6 +250,7 @@ impl LineModel {
                     flows.accident_year_gross_losses = whole.paid + whole.ultimate;
                     flows.accident_year_net_losses = net.paid + net.ultimate;
                 }
+                projection.gross_reserves[year] = all_gross.booked;
                 flows.loss_reserves = all_net.booked;
                 flows.ultimate_reserves = all_net.ultimate;
                 flows.discounted_reserves = all_net.discounted;

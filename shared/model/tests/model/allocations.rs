@@ -31,7 +31,14 @@ fn ten_times_the_paths_take_no_more_allocations_than_growing_buffers_need() {
     let (model, pilot) = (Model::new(&study, 1), Pilot::rough(&study, 1, Level::best()));
     let [few, many] = [1000, 10_000].map(|paths| {
         let before = ALLOCATIONS.get();
-        model.simulate(Level::best(), &pilot, 0..paths, &Output::KEPT).unwrap();
+        model
+            .simulate(
+                Level::best(),
+                &pilot,
+                0..paths,
+                &[&Output::COMPANY[..], &Output::CAPITAL].concat(),
+            )
+            .unwrap();
         ALLOCATIONS.get() - before
     });
     assert!(few > 0 && many < few + 10, "{few}, then {many}");

@@ -6,7 +6,7 @@ fn every_vector_level_gives_the_same_bits() {
     let pilot = Pilot::rough(&study, 1, Level::best());
     for level in Level::available() {
         assert_eq!(Pilot::rough(&study, 1, level), pilot);
-        for output in Output::KEPT {
+        for output in Output::COMPANY.into_iter().chain(Output::CAPITAL) {
             let [ours, best] =
                 [level, Level::best()].map(|l| simulate_at(l, &study, &pilot, 0..501, output));
             assert!(ours == best, "{output:?} at {}", level.name());
@@ -19,7 +19,7 @@ fn any_one_path_can_be_replayed_alone() {
     let study = study(EVERYTHING);
     let pilot = Pilot::rough(&study, 1, Level::best());
     let start = 9_999_999_000;
-    for output in Output::KEPT {
+    for output in Output::COMPANY.into_iter().chain(Output::CAPITAL) {
         let all = simulate_at(Level::best(), &study, &pilot, start..start + 100, output);
         for offset in [0, 13, 99] {
             let one = simulate_at(

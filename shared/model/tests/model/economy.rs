@@ -28,16 +28,25 @@ fn the_deflator_prices_todays_curve_at_every_date() {
     }
 }
 
+/// Only corporate and municipal bonds are due anything that is no reward for market risk.
 #[test]
-fn deflated_cash_government_bonds_and_stocks_keep_their_price() {
+fn every_class_keeps_its_price_once_deflated() {
     let economy = simulate(&longer(), PATHS, Output::Economy);
     let returns = simulate(&longer(), PATHS, Output::AssetReturns);
-    for class in [0, 1, 4, 5] {
+    for (class, sign) in [0.0, 0.0, 1.0, -1.0, 0.0, 0.0].into_iter().enumerate() {
         let mut value = vec![1.0; PATHS as usize];
         for index in 0..6 {
-            let growth = returns.series("total_return", 6 * class + index);
-            value.iter_mut().zip(growth).for_each(|(value, growth)| *value *= 1.0 + growth);
-            assert_mean(products(&value, &economy.series("deflator", index)), 1.0);
+            let [growth, spread, deflated] = ["total_return", "spread_income", "deflated_value"]
+                .map(|one| returns.series(one, 6 * class + index));
+            let total: f64 = spread.iter().sum();
+            assert!(total == sign * total.abs() && (total == 0.0) == (sign == 0.0));
+            // It is known a year ahead, so it cannot hide the year's own result.
+            assert!(index > 0 || spread.iter().all(|&one| one == spread[0]));
+            (0..value.len())
+                .for_each(|path| value[path] *= (1.0 + growth[path]) / (1.0 + spread[path]));
+            let ours = products(&value, &economy.series("deflator", index));
+            assert_close(deflated[7], ours[7]);
+            assert_mean(ours, 1.0);
         }
     }
 }
@@ -85,6 +94,7 @@ fn without_volatility_each_issuer_earns_its_yield_less_defaults() {
     let returns = simulate(text, 1, Output::AssetReturns);
     for (class, expected) in [0.04, 0.03, 0.06 - 0.012].into_iter().enumerate() {
         assert_close(returns.first("total_return", class), expected);
+        assert_close(returns.first("spread_income", class), (1.0 + expected) / 1.04 - 1.0);
     }
     let sheets = simulate(text, 1, Output::BalanceSheets);
     assert_close(sheets.first("realised_gains", 0), -1.2);

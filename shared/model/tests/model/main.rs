@@ -2,6 +2,7 @@
 
 mod accounts;
 mod allocations;
+mod capital;
 mod coalitions;
 mod determinism;
 mod economy;
@@ -56,7 +57,8 @@ fn simulate_at(
 
 fn simulate(text: &str, paths: u64, output: Output) -> Table {
     let (study, level) = (study(text), Level::best());
-    let pilot = if output == Output::Coalitions { Pilot::simulate } else { Pilot::rough };
+    let needs_means = [Output::Coalitions, Output::Segments].contains(&output);
+    let pilot = if needs_means { Pilot::simulate } else { Pilot::rough };
     simulate_at(level, &study, &pilot(&study, 1, level), 0..paths, output)
 }
 

@@ -106,7 +106,7 @@ fn difference(plan: &Plan, request: &Request) -> Option<String> {
 
 impl Run {
     fn new(store: Store, plan: Plan, study: Study) -> Run {
-        Run { outputs: plan.detail.outputs(&study), store, plan, study }
+        Run { outputs: plan.outputs(&study), store, plan, study }
     }
 
     pub fn store(&self) -> &Store {

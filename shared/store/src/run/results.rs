@@ -1,12 +1,11 @@
 //! The result tables, and the record that marks a run as finished.
 
-use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
 use super::commits::WORK;
 use super::presence::WORKERS;
 use super::{FileRecord, Run, json};
-use crate::tables::{RESULT_TABLES, Results};
+use crate::tables::{RESULT_TABLES, Results, USUAL_TABLES};
 use crate::{Error, Result, ShardIndex};
 
 pub(super) const RESULTS: &str = "results.json";
@@ -32,7 +31,10 @@ impl Run {
         if finished.identity != self.plan.identity() {
             return Ok(None);
         }
-        if !finished.files.iter().map(|file| file.name.clone()).eq(RESULT_TABLES.map(result_file)) {
+        let mut known = RESULT_TABLES.iter().copied().map(result_file);
+        let names = || finished.files.iter().map(|file| file.name.clone());
+        let has_usual = names().take(USUAL_TABLES).eq(known.clone().take(USUAL_TABLES));
+        if !has_usual || !names().all(|name| known.any(|known| known == name)) {
             return Err(self.damaged(RESULTS, "does not list the result tables"));
         }
         Ok(Some(finished.files))
@@ -65,14 +67,15 @@ impl Run {
 
     async fn read_results(&self) -> Result<Option<Results>> {
         let Some(records) = self.result_records().await? else { return Ok(None) };
-        let mut files: [Bytes; 3] = Default::default();
-        for (file, record) in files.iter_mut().zip(&records) {
-            *file = self.read_file(record).await?;
+        let mut results = Results::default();
+        for &table in RESULT_TABLES {
+            if let Some(record) = records.iter().find(|record| record.name == result_file(table)) {
+                results.decode(table, self.read_file(record).await?).map_err(|error| {
+                    self.damaged(RESULTS, format!("lists a bad table ({error})"))
+                })?;
+            }
         }
-        let results = Results::decode(files);
-        results
-            .map(Some)
-            .map_err(|error| self.damaged(RESULTS, format!("lists a bad table ({error})")))
+        Ok(Some(results))
     }
 
     /// Stores the results, marks the run as finished and removes its temporary files.
@@ -86,7 +89,7 @@ impl Run {
         }
         let encoded = results.encode().map_err(|error| Error::Inconsistent(error.to_string()))?;
         let mut files = Vec::new();
-        for (table, (rows, file)) in RESULT_TABLES.into_iter().zip(encoded) {
+        for (table, rows, file) in encoded {
             files.push(self.write_file(result_file(table), rows, file).await?);
         }
         let finished = Finished { identity: self.plan.identity(), paths: self.plan.paths, files };

@@ -4,16 +4,15 @@ use arrow_schema::DataType;
 use tailrace_model::Output;
 
 use super::paths::definitions;
-use super::{AllocationRow, CoalitionRow, Definition, RESULT_TABLES, StatisticRow, output_name};
+use super::{Definition, Results, output_name};
 
 /// Markdown with one section for each table.
 pub fn dictionary_page() -> String {
-    let results =
-        [StatisticRow::definitions(), CoalitionRow::definitions(), AllocationRow::definitions()];
-    let coalitions = ["c1`, `c2`, … `c63".to_owned()];
-    let of_paths =
-        Output::KEPT.map(|output| (output_name(output), definitions(output, &coalitions)));
-    let all = RESULT_TABLES.into_iter().zip(results).chain(of_paths);
+    let of_paths = Output::COMPANY.into_iter().chain(Output::CAPITAL).map(|output| {
+        let numbered = Vec::from_iter(output.numbered().map(|column| column.name.to_owned()));
+        (output_name(output), definitions(output, &numbered))
+    });
+    let all = Results::definitions().into_iter().chain(of_paths);
     all.map(|(name, columns)| section(name, &columns)).collect()
 }
 

@@ -1,17 +1,20 @@
 //! The tables: their columns, their Parquet form, and the data dictionary that describes both.
 
+mod capital;
 mod dictionary;
 mod pages;
 mod paths;
 mod reader;
 mod results;
+mod rows;
 
+pub use capital::*;
 pub use dictionary::dictionary_page;
 pub use pages::Pages;
 pub use paths::{PathTable, output_name};
 pub use reader::{FigureColumn, FigureReader};
-pub(crate) use results::RESULT_TABLES;
 pub use results::{AllocationRow, CoalitionRow, Results, StatisticRow};
+pub(crate) use results::{RESULT_TABLES, USUAL_TABLES};
 
 use arrow_schema::{DataType, Field};
 use parquet::basic::Compression;

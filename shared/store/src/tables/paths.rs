@@ -22,6 +22,12 @@ pub fn output_name(output: Output) -> &'static str {
         Output::LineResults => "line_results",
         Output::Economy => "economy",
         Output::AssetReturns => "asset_returns",
+        Output::PlayerProfits => "player_profits",
+        Output::Segments => "segments",
+        Output::LineCosts => "line_costs",
+        Output::Formulas | Output::Opening => "formulas",
+        Output::Frictions => "frictions",
+        Output::Margins => "margins",
     }
 }
 
@@ -33,6 +39,7 @@ enum Key {
     Line,
     Class,
     Variable,
+    Target,
     Path,
     Year,
 }
@@ -40,8 +47,13 @@ enum Key {
 fn keys(output: Output) -> &'static [Key] {
     use Key::*;
     match output {
-        Output::BalanceSheets | Output::Headlines => &[Strategy, Entity, Path, Year],
-        Output::Coalitions => &[Strategy, Variable, Path],
+        Output::BalanceSheets | Output::Headlines | Output::Formulas | Output::Frictions => {
+            &[Strategy, Entity, Path, Year]
+        }
+        Output::Coalitions | Output::PlayerProfits => &[Strategy, Variable, Path],
+        Output::Segments | Output::Opening => &[Strategy, Entity, Path],
+        Output::LineCosts => &[Strategy, Entity, Line, Path],
+        Output::Margins => &[Strategy, Entity, Target, Path],
         Output::LineResults => &[Strategy, Entity, Line, Path, Year],
         Output::Economy => &[Path, Year],
         Output::AssetReturns => &[Entity, Class, Path, Year],
@@ -62,6 +74,7 @@ impl Key {
             Self::Variable => {
                 text("variable", "What is lost and by which year, such as `surplus_y5`.")
             }
+            Self::Target => text("target", "The target's name."),
             Self::Path => Definition::new("path", DataType::Int64, "", "The path's index, from 0."),
             Self::Year => {
                 Definition::new("year", DataType::Int32, "", "The projected year, from 1.")
@@ -85,6 +98,9 @@ impl Key {
             Self::Line => text(entity.lines.iter().map(|line| line.name.clone()).collect()),
             Self::Class => text(entity.assets.iter().map(|class| class.name.clone()).collect()),
             Self::Variable => text(study.variables().iter().map(|one| one.name()).collect()),
+            Self::Target => {
+                text(study.adequacy.targets.iter().map(|one| one.name.clone()).collect())
+            }
             Self::Path => {
                 let mut numbers = vec![0; paths * rows];
                 numbers
@@ -101,8 +117,8 @@ impl Key {
     }
 }
 
-/// The keys and then the figures, with the coalitions' columns named as given.
-pub(super) fn definitions(output: Output, coalitions: &[String]) -> Vec<Definition> {
+/// The keys and then the figures, with the numbered ones named as given.
+pub(super) fn definitions(output: Output, numbered: &[String]) -> Vec<Definition> {
     let mut all: Vec<Definition> = keys(output).iter().map(|key| key.definition()).collect();
     all.extend(output.columns().iter().map(|column| {
         let unit = match column.unit {
@@ -112,12 +128,8 @@ pub(super) fn definitions(output: Output, coalitions: &[String]) -> Vec<Definiti
         };
         Definition::new(column.name, DataType::Float64, unit, column.doc)
     }));
-    if output == Output::Coalitions {
-        let doc = "The loss of the coalition with that bit mask. The last is the whole company's.";
-        all.extend(
-            coalitions.iter().map(|name| Definition::new(name, DataType::Float64, "money", doc)),
-        );
-    }
+    let doc = output.numbered().map_or("", |column| column.doc);
+    all.extend(numbered.iter().map(|name| Definition::new(name, DataType::Float64, "money", doc)));
     all
 }
 
@@ -129,7 +141,8 @@ pub struct PathTable {
 
 impl PathTable {
     pub fn new(output: Output, study: &Study) -> PathTable {
-        let definitions = definitions(output, &Output::Coalitions.column_names(study));
+        let definitions =
+            definitions(output, &output.column_names(study)[output.columns().len()..]);
         let fields: Vec<_> = definitions.into_iter().map(|definition| definition.field).collect();
         PathTable { output, schema: Arc::new(Schema::new(fields)) }
     }

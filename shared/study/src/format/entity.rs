@@ -1,7 +1,9 @@
 //! The keys of a company: its balance sheet, investments and lines.
 
+use super::capital::{LINE_MARKET, LINE_PRICING};
 use super::distributions::{COUNT, DISTRIBUTION};
 use super::files::TRIANGLE;
+use super::formulas::{ASSET_FACTORS, FORMULAS, LINE_FACTORS};
 use super::treaties::TREATY;
 use super::*;
 
@@ -14,6 +16,7 @@ pub(super) static ENTITY: Table = table("entity", "A company.", &[
     section("balance_sheet", &BALANCE_SHEET),
     section("tax", &TAX),
     section("dividends", &DIVIDENDS),
+    section("formulas", &FORMULAS),
     sections("asset", &ASSET),
     sections("line", &LINE),
     sections("treaty", &TREATY),
@@ -69,6 +72,7 @@ static ASSET: Table = table("asset", "A class of investments. The portfolio is b
     number("minimum_risk_weight", FRACTION, 0.0, "Its share of the portfolio of a coalition that leaves the assets out. With no such weights, that portfolio is cash."),
     number("transaction_cost", Bounds(0.0, 0.1), 0.0, "The cost of buying or selling, as a share of the amount traded."),
     number("tax_exempt", FRACTION, 0.0, "The share of its income that is free of tax."),
+    section("factors", &ASSET_FACTORS),
 ]).by("kind", &[
     variant("cash", "Earns the one-year government rate.", &[]),
     variant("government_bond", "Needs `economy.interest`.", BOND),
@@ -90,6 +94,9 @@ static LINE: Table = table("line", "A line of business. Losses include their adj
     section("core", &CORE),
     sections("large_claims", &LARGE_CLAIMS),
     section("reserves", &RESERVES),
+    section("factors", &LINE_FACTORS),
+    section("pricing", &LINE_PRICING),
+    section("market", &LINE_MARKET),
 ]);
 
 #[rustfmt::skip]

@@ -1,9 +1,11 @@
 //! The definition of the study format: every key, with its type, range, default and meaning.
 
+mod capital;
 mod distributions;
 mod economy;
 mod entity;
 mod files;
+mod formulas;
 mod study;
 mod treaties;
 

@@ -1,5 +1,8 @@
 //! The top level of a study: the run, dependence, catastrophes and measures.
 
+use tailrace_risk::ORDERS;
+
+use super::capital::{ADEQUACY, MARKET, PRICING, VALUE};
 use super::distributions::{COUNT, DISTRIBUTION};
 use super::economy::ECONOMY;
 use super::entity::ENTITY;
@@ -24,6 +27,10 @@ pub(crate) static STUDY: Table = table("study", "A Tailrace study.", &[
     sections("shock", &SHOCK),
     sections("measure", &MEASURE),
     section("allocation", &ALLOCATION),
+    section("adequacy", &ADEQUACY),
+    section("pricing", &PRICING),
+    section("market", &MARKET),
+    section("value", &VALUE),
     section("statistics", &STATISTICS),
     sections("defaults", &DEFAULT),
 ]);
@@ -51,9 +58,9 @@ static SHARE: Table = table("catastrophe_share", "One line's part of every event
 #[rustfmt::skip]
 const MEMBERS: Key = required("members", Kind::Texts, "The risks concerned, each `LINE.core` or `LINE.reserves`. Reserves take the first year's draw.");
 #[rustfmt::skip]
-const CORRELATIONS: Key = required("correlation", Kind::Correlations, "One number for every pair, or a matrix in the members' order: whole, or its lower triangle with the diagonal.");
+pub(super) const CORRELATIONS: Key = required("correlation", Kind::Correlations, "One number for every pair, or a matrix in the members' order: whole, or its lower triangle with the diagonal.");
 #[rustfmt::skip]
-const REPAIR: Key = key("repair", Kind::Flag, Need::False, "Replace an impossible matrix by the nearest valid one, with a warning.");
+pub(super) const REPAIR: Key = key("repair", Kind::Flag, Need::False, "Replace an impossible matrix by the nearest valid one, with a warning.");
 #[rustfmt::skip]
 const ARCHIMEDEAN: &[Key] = &[
     optional("kendall_tau", Kind::Number(Bounds(0.001, 0.98)), "The rank correlation of every pair. Give this or `theta`."),
@@ -84,14 +91,11 @@ static SHOCK: Table = table("shock", "A random factor, drawn afresh each year, t
 ]);
 
 #[rustfmt::skip]
-const TAIL: &[Key] = &[
-    required("level", Kind::Number(LEVEL), "The probability, such as 0.99."),
-    choice("basis", &["mean", "zero"], "On `mean`, capital is the statistic less the expected loss. On `zero` it is the statistic itself."),
-];
+const BASIS: Key = choice("basis", &["mean", "zero"], "On `mean`, capital is the statistic less the expected loss. On `zero` it is the statistic itself.");
 #[rustfmt::skip]
-const SPREAD: &[Key] = &[
-    choice("basis", &["zero"], "Capital is the statistic itself, which is already taken about the mean."),
-];
+const TAIL: &[Key] = &[required("level", Kind::Number(LEVEL), "The probability, such as 0.99."), BASIS];
+#[rustfmt::skip]
+const SPREAD: Key = choice("basis", &["zero"], "Capital is the statistic itself, which is already taken about the mean.");
 
 #[rustfmt::skip]
 static MEASURE: Table = table("measure", "A definition of required capital. With none, the study gets `tvar`: 99% TVaR of `ultimate_surplus` in year 1.", &[
@@ -101,14 +105,34 @@ static MEASURE: Table = table("measure", "A definition of required capital. With
 ]).by("statistic", &[
     variant("tvar", "The mean of the worst outcomes beyond the level.", TAIL),
     variant("var", "The smallest loss that is not exceeded with the level's probability.", TAIL),
-    variant("std_dev", "The standard deviation.", SPREAD),
-    variant("variance", "The variance.", SPREAD),
+    variant("std_dev", "The standard deviation.", &[
+        optional("multiple", Kind::Number(Bounds(0.01, 100.0)), "Capital is this many deviations. Without it, the figure is not set against surplus."),
+        SPREAD,
+    ]),
+    variant("variance", "The variance.", &[SPREAD]),
+    variant("proportional_hazards", "The mean, with each chance S of being exceeded raised to a power.", &[
+        required("exponent", Kind::Number(Bounds(0.05, 1.0)), "The power: 1 over Wang's index of risk aversion."),
+        BASIS,
+    ]),
+    variant("wang", "The mean, with S replaced by Φ(Φ⁻¹(S) + shift).", &[
+        required("shift", Kind::Number(Bounds(0.0, 5.0)), "A normal loss gets this many deviations."),
+        BASIS,
+    ]),
 ]);
 
 #[rustfmt::skip]
 static ALLOCATION: Table = table("allocation", "The game that shares capital out.", &[
-    choice("players", &["lines", "company"], "`lines` makes a player of each line, and of the assets if there are classes: 12 at most. `company` measures only the whole."),
+    choice("players", &["lines", "accident_years", "company"], "`lines` makes a player of each line, and of the assets if there are classes. `accident_years` splits each line into its opening reserves and its new business. `company` measures only the whole."),
+    sections("player", &PLAYER),
+    optional("orders", Kind::Whole(ORDERS.0 as i64, ORDERS.1 as i64), "Sample this many orders of joining for Shapley values. The default is to value every coalition of up to 12 players, and to sample 4,096 / players orders of more."),
     choice("non_members", &["expected", "removed"], "A line outside a coalition has its `expected` flows, or is `removed` as if never written. On basis `zero`, only `removed` credits each line with its own expected profit."),
+]);
+
+#[rustfmt::skip]
+static PLAYER: Table = table("player", "Several lines as one player. These players come first, and what none of them holds plays alone.", &[
+    required("name", Kind::Text, "The player's name in the results."),
+    optional("lines", Kind::Texts, "Its lines."),
+    key("assets", Kind::Flag, Need::False, "Whether it holds the assets."),
 ]);
 
 #[rustfmt::skip]

@@ -137,7 +137,7 @@ impl Resolver<'_> {
         })
     }
 
-    fn correlation(&mut self, table: &Section, size: usize) -> Option<Correlation> {
+    pub(super) fn correlation(&mut self, table: &Section, size: usize) -> Option<Correlation> {
         let (rows, span) = (matrix(table.get("correlation"), size), table.span_of("correlation"));
         if rows.len() != size {
             self.problems.error(span, format!("there are {} rows for {size} members", rows.len()));

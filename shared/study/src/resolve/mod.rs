@@ -3,6 +3,7 @@
 //! Resolving goes on after a mistake, with stand-in values, so that all are reported at once. The
 //! result is used only if there were none.
 
+mod adequacy;
 mod assets;
 mod balance_sheet;
 mod defaults;
@@ -10,8 +11,11 @@ mod dependence;
 mod distributions;
 mod economy;
 mod files;
+mod formulas;
 mod lines;
 mod measures;
+mod players;
+mod pricing;
 mod treaties;
 
 use crate::problems::{Problems, Span};
@@ -60,9 +64,16 @@ impl Resolver<'_> {
             lines,
         };
         let (dependences, shocks) = (self.dependences(), self.shocks());
-        let (measures, players) = (self.measures(), self.players(&entity));
-        let (quantiles, tail_levels) = (self.levels("quantiles"), self.levels("tail_levels"));
+        let (measures, (players, design)) = (self.measures(), self.players(&entity));
+        let [quantiles, tail_levels] =
+            ["quantiles", "tail_levels"].map(|key| self.levels("statistics", key));
+        let cash_yield = economy.government.curve.at(1.0);
         Some(Study {
+            adequacy: self.adequacy(),
+            formulas: self.formulas(&entity.assets),
+            pricing: self.pricing(&entity, &measures, cash_yield),
+            equilibrium: self.equilibrium(&entity.lines, cash_yield),
+            friction: self.friction(&economy),
             name: root.text("name").into(),
             unit: root.has("unit").then(|| root.text("unit").into()),
             first_year: root.whole("first_year"),
@@ -84,6 +95,7 @@ impl Resolver<'_> {
             shocks,
             measures,
             players,
+            design,
             quantiles,
             tail_levels,
         })
@@ -116,6 +128,32 @@ impl Resolver<'_> {
                 self.problems.error(table.span_of("name"), message);
             }
         }
+    }
+
+    fn at_most(&mut self, most: usize, what: &str, tables: &[&Section]) {
+        if let Some(extra) = tables.get(most) {
+            self.problems
+                .error(extra.span.clone(), format!("a study can have {most} {what} at most"));
+        }
+    }
+
+    /// Warns of the first of `tables` that has `key`, which only the missing `section` would use.
+    fn unused(&mut self, tables: &[&Section], key: &str, section: &str) {
+        if let Some(table) = tables.iter().find(|table| table.is_given(key)) {
+            self.problems
+                .warning(table.span_of(key), format!("this is not used without `{section}`"));
+        }
+    }
+
+    /// The index among `names` of the text at `key`.
+    fn named(&mut self, table: &Section, key: &str, names: &[&str]) -> Option<usize> {
+        let name = table.text(key);
+        let index = names.iter().position(|known| *known == name);
+        if index.is_none() && !name.is_empty() {
+            let message = format!("there is no {key} `{name}`");
+            self.problems.error(table.span_of(key), message).suggest(name, names);
+        }
+        index
     }
 
     /// Which of two alternative keys the table has. It must have exactly one.

@@ -42,7 +42,8 @@ fn months(lag: i32) -> String {
 
 #[test]
 fn long_by_age_lag_or_date() {
-    let forms: [(&str, &dyn Fn(i32, i32) -> String); 11] = [
+    type Form<'a> = (&'a str, &'a dyn Fn(i32, i32) -> String);
+    let forms: [Form; 11] = [
         ("AY,Age", &|year, lag| format!("{year},{}", months(lag))),
         ("Accident Year,Dev Lag", &|year, lag| format!("AY {year},{}", lag + 1)),
         ("year,dev", &|year, lag| format!("{year}.0,{lag}")),

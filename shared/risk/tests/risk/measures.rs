@@ -1,12 +1,6 @@
 //! The measures against their definitions, published examples and the coherence axioms.
 
-use std::convert::Infallible;
-
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
-use tailrace_math::StreamKey;
-use tailrace_math::simd::{Level, Scalar};
-use tailrace_risk::{Description, Outcomes, Probability, Request, describe};
+use crate::*;
 
 fn request(level: f64) -> [Request; 1] {
     let levels = vec![Probability::new(level).unwrap()];
@@ -122,7 +116,7 @@ fn standard_errors_match_the_closed_forms_of_the_exponential() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+    #![proptest_config(seeded())]
 
     /// Whole numbers in a narrow range make ties common.
     #[test]

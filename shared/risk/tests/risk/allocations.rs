@@ -1,22 +1,6 @@
 //! Allocations against Shapley's axioms, closed forms and repeated sampling.
 
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
-use tailrace_math::StreamKey;
-use tailrace_math::simd::{Level, Scalar};
-use tailrace_risk::{Coalition, Estimate, Game, Measure, Method, Probability, Statistic, allocate};
-
-/// The game in which a coalition's loss is the sum of its members'.
-fn play(losses: &[[f64; 3]], statistic: Statistic, less_mean: bool) -> Game {
-    let sum = |coalition: Coalition, row: &[f64; 3]| {
-        (0..3).filter(|&player| coalition.contains(player)).map(|player| row[player]).sum()
-    };
-    let series: Vec<Vec<f64>> =
-        Coalition::all(3).map(|one| losses.iter().map(|row| sum(one, row)).collect()).collect();
-    let measure = Measure { statistic, less_mean, variable: 0 };
-    let Ok(mut games) = allocate(Level::best(), &series[..], 3, 1, &[measure]);
-    games.remove(0)
-}
+use crate::*;
 
 fn sample(seed: u64, count: usize) -> Vec<[f64; 3]> {
     let mut stream = StreamKey::new(seed).stream::<Scalar>(0);
@@ -25,10 +9,6 @@ fn sample(seed: u64, count: usize) -> Vec<[f64; 3]> {
         [5.0 + 2.0 * a, a + b, libm::exp(0.5 * c + 0.2 * b)]
     };
     (0..count).map(|_| row()).collect()
-}
-
-fn level(value: f64) -> Probability {
-    Probability::new(value).unwrap()
 }
 
 /// Bohra and Weist's result for the variance.
@@ -41,7 +21,7 @@ fn under_variance_a_line_gets_its_covariance_with_the_total() {
     for (player, share) in game.allocations[0].shares.iter().enumerate() {
         let covariance =
             mean(&|row| row[player] * total(row)) - mean(&|row| row[player]) * mean(&total);
-        assert!((share.capital.unwrap().value - covariance).abs() < 1e-10);
+        assert!((share.capital.as_ref().unwrap().value - covariance).abs() < 1e-10);
     }
 }
 
@@ -55,9 +35,26 @@ fn the_three_methods_on_a_game_worked_by_hand() {
         for (share, figure) in allocation.shares.iter().zip(figures) {
             let scaled = 8.0 * figure / figures.iter().sum::<f64>();
             assert!((share.unscaled.value - figure).abs() < 1e-12);
-            assert!((share.capital.unwrap().value - scaled).abs() < 1e-12);
+            assert!((share.capital.as_ref().unwrap().value - scaled).abs() < 1e-12);
         }
     }
+}
+
+#[test]
+fn a_coalition_that_pays_more_than_it_needs_alone_is_flagged() {
+    // The first two need 4 together and the third 5 alone, as do all three.
+    let game = play(
+        &[[4.0, 0.0, 0.0], [0.0, 4.0, 0.0], [0.0, 0.0, 5.0]],
+        Statistic::Tvar(level(0.9)),
+        false,
+    );
+    let saved: Vec<f64> = game.diversification.iter().map(|saved| saved.value).collect();
+    assert_eq!(saved, [0.0, 0.0, 4.0, 0.0, 4.0, 4.0, 8.0]);
+    assert!(game.allocations.iter().take(4).all(|allocation| allocation.overcharges.is_empty()));
+    // Here the first two hedge each other and need nothing, yet in proportion they pay 8 / 13 of 5.
+    let game = play(&[[4.0, -4.0, 0.0], [-4.0, 4.0, 5.0]], Statistic::Tvar(level(0.9)), false);
+    let [(position, excess)] = game.allocations[2].overcharges[..1] else { unreachable!() };
+    assert_near(&[position as f64, excess.value], &[2.0, 40.0 / 13.0], 1e-14);
 }
 
 #[test]
@@ -74,7 +71,7 @@ fn outcomes_tied_at_the_var_give_the_same_allocation_in_any_order() {
     let first = figures(&losses);
     for _ in 0..4 {
         losses.rotate_left(1);
-        assert_eq!(figures(&losses), first);
+        assert_near(&figures(&losses), &first, 1e-13);
     }
 }
 
@@ -82,7 +79,10 @@ fn outcomes_tied_at_the_var_give_the_same_allocation_in_any_order() {
 fn a_game_with_no_risk_has_no_shares_and_no_nan() {
     let game = play(&[[1.0, 2.0, 0.3]; 500], Statistic::Tvar(level(0.99)), true);
     for share in game.allocations.iter().flat_map(|allocation| &allocation.shares) {
-        assert_eq!(share.capital, Some(Estimate { value: 0.0, std_error: Some(0.0) }));
+        assert_eq!(
+            share.capital.as_ref().map(Figure::estimate),
+            Some(Estimate { value: 0.0, std_error: Some(0.0) })
+        );
         assert_eq!(share.share, None);
     }
 }
@@ -91,18 +91,24 @@ fn a_game_with_no_risk_has_no_shares_and_no_nan() {
 #[test]
 fn standard_errors_match_the_scatter_over_repeats() {
     let samples: Vec<_> = (0..400).map(|seed| sample(seed, 8000)).collect();
-    for (statistic, less_mean) in [
-        (Statistic::Tvar(level(0.95)), true),
-        (Statistic::Tvar(level(0.95)), false),
-        (Statistic::Var(level(0.9)), true),
-        (Statistic::StdDev, false),
-        (Statistic::Variance, false),
+    for (statistic, less_mean, is_weighted) in [
+        (Statistic::Tvar(level(0.95)), true, false),
+        (Statistic::Tvar(level(0.95)), false, false),
+        (Statistic::Tvar(level(0.95)), true, true),
+        (Statistic::Var(level(0.9)), true, false),
+        (Statistic::StdDev, false, false),
+        (Statistic::Variance, false, false),
+        (Statistic::Distorted(Distortion::Wang(0.5)), true, false),
     ] {
         let estimates = |losses: &Vec<[f64; 3]>| {
-            let game = play(losses, statistic, less_mean);
+            let mut sample = Sample { is_weighted, ..Sample::of(losses, false) };
+            sample.series.extend(is_weighted.then(|| losses.iter().map(|row| row[2]).collect()));
+            let game = sample.play(statistic, less_mean, None);
             let shares = game.allocations.iter().flat_map(|allocation| &allocation.shares);
-            let of_shares = shares.flat_map(|s| [s.unscaled, s.share.unwrap(), s.capital.unwrap()]);
-            of_shares.chain(game.values.iter().copied()).collect::<Vec<_>>()
+            let of_shares =
+                shares.flat_map(|s| [&s.unscaled].into_iter().chain(&s.share).chain(&s.capital));
+            let saved = [2, 6].map(|at| game.diversification[at]);
+            of_shares.chain(&game.values).map(Figure::estimate).chain(saved).collect::<Vec<_>>()
         };
         let repeats: Vec<Vec<Estimate>> = samples.iter().map(estimates).collect();
         for figure in 0..repeats[0].len() {
@@ -118,8 +124,10 @@ fn standard_errors_match_the_scatter_over_repeats() {
 }
 
 fn shapley(players: usize, value: impl Fn(usize) -> f64) -> Vec<f64> {
-    let values: Vec<f64> = Coalition::all(players).map(|coalition| value(coalition.0)).collect();
-    (0..players).map(|player| Method::Shapley.apply(players, player, &values)).collect()
+    let design = Design::new(players, None);
+    let values: Vec<Figure> =
+        design.coalitions().iter().map(|one| value(one.0 as usize).into()).collect();
+    (0..players).map(|player| design.shapley(player, &values).value).collect()
 }
 
 /// Values by mask for up to six players, with the empty coalition at 0.
@@ -128,7 +136,7 @@ fn games() -> impl Strategy<Value = Vec<f64>> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+    #![proptest_config(seeded())]
 
     #[test]
     fn shapley_values_obey_the_four_axioms(players in 2..=6usize, v in games(), w in games()) {

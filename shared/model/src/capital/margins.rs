@@ -1,0 +1,181 @@
+//! How far each path is from failing a target, as a straight line in the opening capital.
+//!
+//! Tax and dividends bend that relation. So each path's accounts are kept again until the capital
+//! at which it just fails is found, and the line is drawn through that point. Whether a path fails
+//! is then exact at any capital, and by how much is exact near the pilot's answer.
+
+use tailrace_math::simd::Level;
+use tailrace_math::{Isa, Real, vectorized};
+use tailrace_risk::{Figure, Goal, Outcomes, Target, least_capital, means};
+use tailrace_study::{CapitalTarget, Quantity, Standard, Study};
+
+use super::{Company, Workings};
+use crate::accounts::Statement;
+use crate::record::record;
+use crate::underwriting::Flows;
+use crate::{Block, Output, Pilot};
+
+/// A path that this many times its own scale of capital does not save is taken as beyond saving.
+const FARTHEST: f64 = 1000.0;
+const TOLERANCE: f64 = 1e-11;
+const MOST_STEPS: usize = 60;
+
+record! {
+    struct Margin {
+        /// With the capital held: 1 if the path fails a target on a chance, or its shortfall under one on a ratio.
+        failure: Ratio,
+        /// The `net_losses` by the target's year.
+        net_losses: Money,
+        /// How far above failing the path ends, on a straight line through where it just fails, with the target's capital among the `anchors` of `run.json`.
+        margin: Money,
+        /// What one more unit of opening capital adds to that.
+        slope: Ratio,
+    }
+}
+
+#[inline(always)]
+fn margin<S: Isa>(
+    target: &CapitalTarget,
+    flows: &[Flows<S>],
+    statements: &[Statement<S>],
+) -> Real<S> {
+    let (quantity, last) = (target.variable.quantity, target.variable.year);
+    let closing = statements[last].surplus_as(quantity);
+    let opening = match quantity {
+        Quantity::EconomicSurplus => statements[0].economic_surplus,
+        _ => statements[0].surplus,
+    };
+    match target.standard {
+        Standard::Ruin | Standard::Impairment(_) => {
+            let (floor, mut least) =
+                (target.standard.threshold().unwrap_or(0.0), Real::splat(f64::MAX));
+            for year in 1..=last {
+                let needed = flows[year].net_written_premium().max(0.0) * floor;
+                least = least.min(statements[year].surplus_as(quantity) - needed);
+            }
+            least
+        }
+        Standard::Decline(share) => closing - opening * (1.0 - share),
+        Standard::PolicyholderDeficit => closing,
+        Standard::DefaultLoss => closing - opening,
+    }
+}
+
+/// A capital, and the margin with it.
+type Point<S> = (Real<S>, Real<S>);
+
+/// The line's margin at `anchor`, and its slope. With `follows_shortfall`, the line of a path that
+/// passes there is drawn on its failing side instead.
+#[inline(always)]
+fn line<S: Isa>(
+    anchor: f64,
+    follows_shortfall: bool,
+    margin_at: &mut dyn FnMut(Real<S>) -> Real<S>,
+) -> (Real<S>, Real<S>) {
+    let (anchor, unraised) = (Real::<S>::splat(anchor), margin_at(anchor.into()));
+    let reach = unraised.abs().max(anchor).max(1e-9);
+    // A dividend can hold a margin at exactly 0. Raising it a little finds where that starts.
+    let (tolerance, raise) = (reach * TOLERANCE, reach * (2.0 * TOLERANCE));
+    let start = unraised + raise;
+    let fails = start.below(0.0);
+    let far = anchor + reach * fails.select(FARTHEST, -1.0);
+    let (mut before, mut last): (Point<S>, Point<S>) =
+        ((far, margin_at(far) + raise), (anchor, start));
+    let chord = (before.1 - start) / (far - anchor);
+    let crosses = (before.1 * start).below(0.0);
+    let (mut failing, mut passing) = (fails.select(anchor, far), fails.select(far, anchor));
+
+    // The secant method, or halving where that leaves the bracket. A lane that is done stands still.
+    for _ in 0..MOST_STEPS {
+        let is_open = crosses.select(last.1.abs().min(passing - failing), 0.0).above(tolerance);
+        if is_open.bits() == 0 {
+            break;
+        }
+        let secant = last.0 - last.1 * (last.0 - before.0) / (last.1 - before.1);
+        let is_within = ((secant - failing) * (passing - secant)).above(0.0);
+        let next = is_open.select(is_within.select(secant, (failing + passing) * 0.5), last.0);
+        (before, last) = (last, (next, margin_at(next) + raise));
+        let falls_short = last.1.below(0.0);
+        (failing, passing) = (falls_short.select(next, failing), falls_short.select(passing, next));
+    }
+    let has_moved = (last.0 - anchor).abs().above(0.0);
+    let slope = has_moved.select((last.1 - start) / (last.0 - anchor), chord);
+    let slope = crosses.select(slope, fails.select(chord.min(0.0), chord));
+    if !follows_shortfall {
+        return (start, slope);
+    }
+    let step = reach * 0.1;
+    let beyond = -margin_at(last.0 - step) / step;
+    let is_redrawn = crosses.select(start, 0.0).above(0.0);
+    (is_redrawn.select(beyond * (anchor - last.0), start), is_redrawn.select(beyond, slope))
+}
+
+impl<S: Isa> Company<'_, S> {
+    pub(super) fn margins(&self, pilot: &Pilot, work: &mut Workings<S>, block: &mut Block) {
+        let (study, held) = (&self.model.study, self.model.study.entity.opening.surplus);
+        for (row, target) in study.adequacy.targets.iter().enumerate() {
+            let flows = if target.after_friction { &work.after_friction } else { self.totals };
+            let (flows, accounts) = (&flows[..=target.variable.year], &mut work.accounts);
+            let margin_at = &mut |capital: Real<S>| {
+                vectorized!(S, {
+                    self.keep(flows, capital - held, accounts);
+                    margin(target, flows, &accounts.statements)
+                })
+            };
+            vectorized!(S, {
+                let as_held = margin_at(held.into());
+                let is_chance = goal(target, 0.0) == Goal::Chance;
+                let failure = match is_chance {
+                    true => as_held.below(0.0).select(1.0, 0.0),
+                    false => (-as_held).max(0.0),
+                };
+                let (margin, slope) = line(pilot.anchor(study, row), !is_chance, margin_at);
+                let net_losses = self.statements[target.variable.year].net_losses;
+                let all = Margin { failure, net_losses, margin, slope };
+                block.put(Output::Margins, self.first_path, row, 0, &all.fields());
+            })
+        }
+    }
+}
+
+fn goal(target: &CapitalTarget, expected_losses: f64) -> Goal {
+    match target.standard {
+        Standard::PolicyholderDeficit => Goal::Shortfall(expected_losses),
+        Standard::DefaultLoss => Goal::ShortfallOverCapital,
+        _ => Goal::Chance,
+    }
+}
+
+pub struct Solved {
+    /// The chance or ratio with the capital held. `None` for a ratio to an amount that is not above 0.
+    pub achieved: Option<Figure>,
+    /// The least opening surplus that meets the target, if any does.
+    pub required: Option<Figure>,
+}
+
+/// `outcomes` has a series for each of the study's targets, and then each column of its margins.
+pub fn solve_targets<O: Outcomes + ?Sized>(
+    level: Level,
+    study: &Study,
+    pilot: &Pilot,
+    outcomes: &O,
+) -> Result<Vec<Solved>, O::Error> {
+    let (width, given) = (Output::Margins.columns().len(), &study.adequacy.targets);
+    let means = means(level, outcomes, width * given.len())?;
+    let target = |(at, given): (usize, &CapitalTarget)| Target {
+        goal: goal(given, means[width * at + 1].value),
+        limit: given.limit,
+        margins: width * at + 2,
+        anchor: pilot.anchor(study, at),
+    };
+    let targets: Vec<Target> = given.iter().enumerate().map(target).collect();
+    let solved = |((target, means), required): ((&Target, &[Figure]), _)| {
+        let scale = match target.goal {
+            Goal::Shortfall(_) => means[1].clone(),
+            _ => target.scale(study.entity.opening.surplus).into(),
+        };
+        Solved { achieved: (scale.value > 0.0).then(|| &means[0] / scale), required }
+    };
+    let required = least_capital(level, outcomes, &targets)?;
+    Ok(targets.iter().zip(means.chunks(width)).zip(required).map(solved).collect())
+}

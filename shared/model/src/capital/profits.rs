@@ -1,0 +1,173 @@
+//! Splits the company's profit before tax among its lines and its investments.
+//!
+//! A line earns the cash rate on the funds that it holds for policyholders. Whatever the
+//! investments make beyond the cash rate is their own.
+
+use tailrace_math::{Isa, Real, vectorized};
+use tailrace_risk::pricing::friction::cost_at;
+use tailrace_study::Quantity;
+
+use super::{Company, Workings};
+use crate::record::record;
+use crate::underwriting::Flows;
+use crate::{Block, Output, Pilot};
+
+record! {
+    /// What a line's first accident year costs.
+    struct LineCosts {
+        /// Its true ultimate cost, before reinsurance.
+        gross_losses: Money,
+        /// The year's ceded premium, less commission and the ultimate recoveries on that accident year.
+        reinsurance_cost: Money,
+    }
+}
+
+record! {
+    /// A year as Christofides and Smith value it.
+    struct Valued {
+        /// The state-price deflator.
+        deflator: Ratio,
+        /// Underwriting income and the investments' whole return at market value, before tax.
+        ideal_profit: Money,
+        /// What that profit costs in friction.
+        frictional_cost: Money,
+        /// Dividends, in accounts that bear the frictional costs.
+        dividends: Money,
+        /// Statutory surplus in those accounts.
+        surplus: Money,
+        /// Written premium, less ceded premium.
+        net_written_premium: Money,
+    }
+}
+
+impl<S: Isa> Company<'_, S> {
+    #[inline(always)]
+    fn cash_return(&self, year: usize) -> Real<S> {
+        self.state.scenario.years[year - 1].cash_return
+    }
+
+    /// What cash earns on `funds` for the year, and on its underwriting cash flow for half of it.
+    #[inline(always)]
+    fn interest(&self, funds: Real<S>, flows: &[Flows<S>], year: usize) -> Real<S> {
+        let rate = self.cash_return(year);
+        funds * rate + flows[year].underwriting_cash_flow * ((rate + 1.0).sqrt() - 1.0)
+    }
+
+    #[inline(always)]
+    fn line_profit(&self, flows: &[Flows<S>], year: usize) -> Real<S> {
+        let opening = &flows[year - 1];
+        let funds = opening.loss_reserves + opening.unearned_premium - opening.premium_receivable;
+        flows[year].underwriting_income() + self.interest(funds, flows, year)
+    }
+
+    #[inline(always)]
+    fn market_return(&self, year: usize) -> Real<S> {
+        let (opening, closing) = (&self.statements[year - 1], &self.statements[year]);
+        closing.market_value - opening.market_value + closing.tax + closing.dividends
+            - self.totals[year].underwriting_cash_flow
+    }
+
+    /// Up to the end of `last`, with reserves valued as `quantity` values them.
+    #[inline(always)]
+    fn underwriting_profit(&self, flows: &[Flows<S>], quantity: Quantity, last: usize) -> Real<S> {
+        let (opening, closing) = (&flows[0], &flows[last]);
+        let mut profit = match quantity {
+            Quantity::Surplus => Real::zero(),
+            Quantity::UltimateSurplus | Quantity::NetLosses => {
+                closing.loss_reserves - closing.ultimate_reserves
+            }
+            Quantity::EconomicSurplus => {
+                (closing.loss_reserves - closing.discounted_reserves)
+                    - (opening.loss_reserves - opening.discounted_reserves)
+            }
+        };
+        for year in 1..=last {
+            profit += self.line_profit(flows, year);
+        }
+        profit
+    }
+
+    #[inline(always)]
+    fn investment_profit(&self, quantity: Quantity, last: usize) -> Real<S> {
+        let mut profit = Real::zero();
+        for (year, now) in self.statements.iter().enumerate().take(last + 1).skip(1) {
+            profit += match quantity {
+                Quantity::EconomicSurplus => self.market_return(year),
+                _ => now.investment_income + now.realised_gains + now.unrealised_gains,
+            };
+            profit -= self.interest(self.statements[year - 1].market_value, self.totals, year);
+        }
+        profit
+    }
+
+    pub(super) fn player_profits(&self, work: &mut Workings<S>, block: &mut Block) {
+        vectorized!(S, {
+            for (column, player) in self.model.capital.players.iter().enumerate() {
+                for (year, held) in work.held.iter_mut().enumerate() {
+                    *held = Flows::zero();
+                    for (line, _) in work.lines.iter().zip(&player.lines).filter(|one| *one.1) {
+                        held.add(&line[year]);
+                    }
+                    for &(line, at, is_held) in &player.exceptions {
+                        let reserve = &self.state.gross[line].reserves_apart[at].flows[year];
+                        held.add_times(reserve, if is_held { 1.0 } else { -1.0 });
+                    }
+                }
+                for (row, variable) in self.model.variables.iter().enumerate() {
+                    let mut profit =
+                        self.underwriting_profit(&work.held, variable.quantity, variable.year);
+                    if player.has_assets {
+                        profit += self.investment_profit(variable.quantity, variable.year);
+                    }
+                    block.put(Output::PlayerProfits, self.first_path, row, column, &[profit]);
+                }
+            }
+        })
+    }
+
+    pub(super) fn line_costs(&self, lines: &[Vec<Flows<S>>], block: &mut Block) {
+        vectorized!(S, {
+            for (row, (line, gross)) in lines.iter().zip(&self.state.gross).enumerate() {
+                let (net, gross_losses) = (&line[1], line[1].accident_year_gross_losses);
+                let commission = gross.premium[1].expenses - net.expenses;
+                let recoveries = gross_losses - net.accident_year_net_losses;
+                let reinsurance_cost = net.ceded_premium - commission - recoveries;
+                let costs = LineCosts { gross_losses, reinsurance_cost };
+                block.put(Output::LineCosts, self.first_path, row, 0, &costs.fields());
+            }
+        })
+    }
+
+    /// Also fills the flows that bear the frictional costs.
+    pub(super) fn values(&self, pilot: &Pilot, work: &mut Workings<S>, block: &mut Block) {
+        vectorized!(S, {
+            work.after_friction.copy_from_slice(self.totals);
+            for year in 1..self.totals.len() {
+                let ideal_profit =
+                    self.totals[year].underwriting_income() + self.market_return(year);
+                let curve = pilot.frictions.get(year - 1).map_or(&[][..], Vec::as_slice);
+                let frictional_cost = ideal_profit.map(|profit| cost_at(curve, profit));
+                // Expenses are paid at mid-year. This one comes to the cost by the year's end.
+                let expense = frictional_cost / (self.cash_return(year) + 1.0).sqrt();
+                work.after_friction[year].expenses += expense;
+                work.after_friction[year].underwriting_cash_flow -= expense;
+                self.keep(&work.after_friction[..=year], Real::zero(), &mut work.accounts);
+
+                let valued = Valued {
+                    deflator: self.state.scenario.years[year - 1].deflator,
+                    dividends: work.accounts.statements[year].dividends,
+                    surplus: work.accounts.statements[year].surplus,
+                    net_written_premium: self.totals[year].net_written_premium(),
+                    ideal_profit,
+                    frictional_cost,
+                }
+                .fields();
+                block.put(Output::Frictions, self.first_path, year - 1, 0, &valued);
+                for (column, line) in (valued.len()..).zip(&work.lines) {
+                    let profit = self.line_profit(line, year);
+                    block.put(Output::Frictions, self.first_path, year - 1, column, &[profit]);
+                }
+            }
+        })
+    }
+}

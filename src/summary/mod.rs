@@ -1,0 +1,199 @@
+//! A run's results, for an actuary to read or for a program.
+
+mod adequacy;
+mod allocation;
+mod notes;
+mod prices;
+
+use serde_json::json;
+use tailrace_risk::Distortion;
+use tailrace_store::Run;
+use tailrace_store::tables::{CoalitionRow, Results, StatisticRow};
+use tailrace_study::{Basis, Measure, Quantity, Statistic, Study, Variable};
+
+pub use allocation::allocation;
+use notes::notes;
+pub use notes::{defaults_note, measure_notes, sampling_note};
+
+use crate::format::{counted, decimals_for, error, grouped, level, percent, row, table};
+
+pub fn json(run: &Run, results: &Results) -> String {
+    let capital = |measure: &Measure| {
+        let whole = whole_company(results, measure);
+        json!({
+            "measure": measure.name,
+            "required": whole.map(|row| row.value),
+            "std_error": whole.and_then(|row| row.std_error),
+            "held": measure.is_capital().then_some(run.study.entity.opening.surplus),
+        })
+    };
+    let mut all = json!({
+        "run": run.store().location().to_string(),
+        "study": run.study.name,
+        "study_hash": run.plan.study_hash,
+        "engine_version": run.plan.engine_version,
+        "unit": run.study.unit,
+        "seed": run.plan.seed,
+        "paths": run.plan.paths,
+        "years": run.study.years,
+        "players": run.plan.players,
+        "capital": run.study.measures.iter().map(capital).collect::<Vec<_>>(),
+        "notes": notes(run),
+        "defaults": run.study.defaults,
+    });
+    if let (Some(all), serde_json::Value::Object(tables)) = (all.as_object_mut(), json!(results)) {
+        all.extend(tables);
+    }
+    format!("{all:#}")
+}
+
+pub fn text(run: &Run, results: &Results) -> String {
+    let (study, plan) = (&run.study, &run.plan);
+    let unit = study.unit.as_ref().map_or(String::new(), |unit| format!("Amounts are in {unit}. "));
+    let mut sections = vec![
+        format!(
+            "{}: {} over {}, seed {}\n{unit}± is one Monte Carlo standard error.\n",
+            study.name,
+            counted(plan.paths, "path"),
+            counted(study.years as u64, "year"),
+            plan.seed
+        ),
+        surplus(study, results),
+        capital(study, results),
+        adequacy::measures(study, results),
+        adequacy::targets(study, results),
+        adequacy::formulas(study, results),
+    ];
+    if plan.players.len() > 1 {
+        sections.extend(study.measures.iter().map(|measure| allocation(measure, results)));
+        sections
+            .extend(study.measures.first().map(|measure| allocation::returns(measure, results)));
+    }
+    sections.extend(
+        [prices::financing, prices::equilibrium, prices::value].map(|text| text(study, results)),
+    );
+    sections.retain(|section| !section.is_empty());
+    sections.extend(notes(run).iter().map(|note| format!("Note: {note}\n")));
+    sections.push(format!("The tables are in {}/tables\n", run.store().location()));
+    sections.join("\n")
+}
+
+/// Nothing, if the table has only its header.
+fn section(title: &str, rows: &[Vec<String>]) -> String {
+    if rows.len() > 1 { format!("{title}\n{}", table(1, rows)) } else { String::new() }
+}
+
+fn statistic<'a>(
+    results: &'a Results,
+    metric: &str,
+    year: usize,
+    name: &str,
+    level: Option<f64>,
+) -> Option<&'a StatisticRow> {
+    let is_wanted = |row: &&StatisticRow| {
+        (&*row.metric, row.year, &*row.statistic, row.level) == (metric, year as i32, name, level)
+    };
+    results.statistics.iter().find(is_wanted)
+}
+
+fn year_name(study: &Study, year: usize) -> String {
+    study.first_year.map_or(year as i64, |first| first + year as i64 - 1).to_string()
+}
+
+fn surplus(study: &Study, results: &Results) -> String {
+    let find =
+        |metric: &str, year, name: &str, level| statistic(results, metric, year, name, level);
+    let opening = study.entity.opening.surplus;
+    let of_surplus = results.statistics.iter().filter(|row| row.metric == "surplus");
+    let decimals = decimals_for(of_surplus.map(|row| row.value).chain([opening]));
+    let money = |value: f64| grouped(value, decimals);
+    let mut rows = vec![
+        row(&[
+            "Year",
+            "Mean",
+            "",
+            "Std dev",
+            "1% point",
+            "99% point",
+            "Ruin so far",
+            "",
+            "Combined ratio",
+        ]),
+        row(&["Opening", &money(opening)]),
+    ];
+    for year in 1..=study.years {
+        let figure = |statistic, level| find("surplus", year, statistic, level);
+        let shown = |statistic, level| {
+            figure(statistic, level).map_or(String::new(), |row| money(row.value))
+        };
+        let ruin = find("ruin", year, "probability", None).filter(|row| row.value > 0.0);
+        let ruin_decimals = decimals_for(ruin.map(|row| 1e5 * row.value).into_iter()).max(1);
+        rows.push(vec![
+            year_name(study, year),
+            shown("mean", None),
+            error(figure("mean", None).and_then(|row| row.std_error), money),
+            shown("std_dev", None),
+            shown("quantile", Some(0.01)),
+            shown("quantile", Some(0.99)),
+            ruin.map_or("no path".into(), |row| percent(row.value, ruin_decimals)),
+            error(ruin.and_then(|row| row.std_error), |value| percent(value, ruin_decimals)),
+            find("combined_ratio", year, "mean", None)
+                .map_or(String::new(), |row| percent(row.value, 1)),
+        ]);
+    }
+    format!("Statutory surplus\n{}", table(1, &rows))
+}
+
+fn whole_company<'a>(results: &'a Results, measure: &Measure) -> Option<&'a CoalitionRow> {
+    results.coalition_values.iter().rfind(|row| row.measure == measure.name)
+}
+
+/// Such as `99% TVaR of LOSS, less its mean`.
+pub fn definition(measure: &Measure, loss: &str) -> String {
+    let statistic = match (measure.statistic, measure.multiple) {
+        (Statistic::Tvar(at), _) => format!("{} TVaR", level(at)),
+        (Statistic::Var(at), _) => format!("{} VaR", level(at)),
+        (Statistic::StdDev, Some(multiple)) => format!("standard deviation, times {multiple},"),
+        (Statistic::StdDev, None) => "standard deviation".into(),
+        (Statistic::Variance, _) => "variance".into(),
+        (Statistic::Distorted(Distortion::ProportionalHazards(exponent)), _) => {
+            format!("proportional-hazards mean, at exponent {exponent},")
+        }
+        (Statistic::Distorted(Distortion::Wang(shift)), _) => {
+            format!("Wang transform, at shift {shift},")
+        }
+    };
+    let basis = if measure.basis == Basis::Mean { ", less its mean" } else { "" };
+    format!("{statistic} of {loss}{basis}")
+}
+
+fn loss_name(variable: Variable) -> String {
+    let loss = match variable.quantity {
+        Quantity::Surplus => "the fall in surplus",
+        Quantity::UltimateSurplus => "the fall in surplus, with reserves at ultimate,",
+        Quantity::EconomicSurplus => "the fall in economic surplus",
+        Quantity::NetLosses => "ultimate net losses",
+    };
+    format!("{loss} by year {}", variable.year)
+}
+
+fn capital(study: &Study, results: &Results) -> String {
+    let held = study.entity.opening.surplus;
+    let mut rows = vec![row(&["Measure", "Required", "", "Held", "Excess", "Cover"])];
+    let mut definitions = String::new();
+    for measure in &study.measures {
+        let Some(whole) = whole_company(results, measure) else { continue };
+        let decimals = decimals_for([whole.value, held].into_iter());
+        let money = |value: f64| grouped(value, decimals);
+        let mut cells =
+            vec![measure.name.clone(), money(whole.value), error(whole.std_error, money)];
+        if measure.is_capital() {
+            cells.extend([money(held), money(held - whole.value)]);
+            cells.extend((whole.value > 0.0 && held > 0.0).then(|| percent(held / whole.value, 0)));
+        }
+        rows.push(cells);
+        definitions +=
+            &format!("  {}: {}\n", measure.name, definition(measure, &loss_name(measure.variable)));
+    }
+    format!("Required against held capital\n{}{definitions}", table(1, &rows))
+}
