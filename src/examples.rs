@@ -8,8 +8,9 @@ use tailrace_study::{MAX_BYTES, MAX_DATA_BYTES, Study};
 
 use crate::exit::bad_input;
 
-const EXAMPLES: [(&str, &str); 10] = [
-    ("dfaic", include_str!("../examples/dfaic.toml")),
+const DFAIC: &str = include_str!("../examples/dfaic.toml");
+const EXAMPLES: [(&str, &str); 11] = [
+    ("dfaic", DFAIC),
     ("abc", include_str!("../examples/abc.toml")),
     (
         "abc-50m",
@@ -18,6 +19,10 @@ const EXAMPLES: [(&str, &str); 10] = [
     (
         "abc-41m",
         concat!(include_str!("../examples/abc.toml"), include_str!("../examples/abc/41m.toml")),
+    ),
+    (
+        "abc-search",
+        concat!(include_str!("../examples/abc.toml"), include_str!("../examples/abc/search.toml")),
     ),
     ("kulik", include_str!("../examples/kulik.toml")),
     ("madsen", include_str!("../examples/madsen.toml")),
@@ -49,17 +54,27 @@ pub fn table(name: &str, kind: &str) -> Result<&'static str> {
     })
 }
 
-pub fn example(name: &str) -> Result<&'static str> {
-    let found = EXAMPLES.iter().find(|example| example.0 == name).map(|example| example.1);
+/// The case study on fewer paths, with the papers' alternatives in place of its last section.
+fn strategies() -> String {
+    let company = DFAIC.split("# ---- Capital targets").next().unwrap_or(DFAIC);
+    company.replace("paths = 100_000", "paths = 20_000")
+        + include_str!("../examples/dfaic/strategies.toml")
+}
+
+pub fn example(name: &str) -> Result<String> {
+    let found = EXAMPLES.iter().find(|example| example.0 == name).map(|example| example.1.into());
     let names = EXAMPLES.map(|example| example.0).join(", ");
-    found.ok_or_else(|| bad_input(format!("there is no example `{name}`; there are: {names}")))
+    let found = found.or_else(|| (name == "strategies").then(strategies));
+    found.ok_or_else(|| {
+        bad_input(format!("there is no example `{name}`; there are: {names}, strategies"))
+    })
 }
 
 /// The study that `argument` names, with the bytes that it was read from.
 pub fn load(argument: &str) -> Result<(Study, Vec<u8>)> {
     if let Some(name) = argument.strip_prefix("example:") {
-        let source = example(name)?.as_bytes();
-        return Ok((Study::parse(argument, source)?, source.into()));
+        let source = example(name)?.into_bytes();
+        return Ok((Study::parse(argument, &source)?, source));
     }
     // A folder stands for the `study.toml` in it.
     let mut path = PathBuf::from(argument);

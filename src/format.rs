@@ -34,6 +34,13 @@ pub fn percent(value: f64, decimals: usize) -> String {
     format!("{}%", grouped(100.0 * value, decimals))
 }
 
+/// A figure's text, with a plus sign if it is above 0.
+pub fn signed(text: String) -> String {
+    let is_positive =
+        !text.starts_with('-') && text.bytes().any(|digit| (b'1'..=b'9').contains(&digit));
+    if is_positive { format!("+{text}") } else { text }
+}
+
 /// A level as a percentage, with only the decimals that it has.
 pub fn level(value: f64) -> String {
     format!("{}%", format!("{:.10}", 100.0 * value).trim_end_matches('0').trim_end_matches('.'))

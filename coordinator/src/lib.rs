@@ -5,6 +5,7 @@
 
 mod leases;
 mod metrics;
+mod optimizer;
 mod planning;
 mod reduce;
 mod server;
@@ -12,6 +13,7 @@ mod service;
 
 use std::sync::Arc;
 
+pub use optimizer::{Chosen, Optimizer};
 pub use planning::{plan, trial};
 pub use reduce::{add_game, reduce, translated};
 pub use server::{Server, Settings};

@@ -1,17 +1,15 @@
 //! The coordinator's figures in Prometheus's text format.
 
-use std::sync::{Arc, OnceLock};
-
 use axum::Router;
 use axum::http::header::CONTENT_TYPE;
 use axum::routing::get;
 
-use crate::service::Service;
+use crate::service::{Current, Service};
 
 /// Serves `/metrics`. The page is empty until there is a run.
-pub(crate) fn router(service: Arc<OnceLock<Arc<Service>>>) -> Router {
+pub(crate) fn router(service: Current) -> Router {
     let page = move || async move {
-        let text = service.get().map(|service| render(service)).unwrap_or_default();
+        let text = service.get().map(|service| render(&service)).unwrap_or_default();
         ([(CONTENT_TYPE, "text/plain; version=0.0.4")], text)
     };
     Router::new().route("/metrics", get(page))

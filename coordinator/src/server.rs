@@ -1,7 +1,7 @@
 //! The coordinator's ports, and its life from the first lease to the results.
 
 use std::net::SocketAddr;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use tailrace_math::simd::Level;
@@ -18,7 +18,7 @@ use tonic_health::ServingStatus;
 use tonic_health::pb::health_server::HealthServer;
 use tonic_health::server::{HealthReporter, HealthService};
 
-use crate::service::Service;
+use crate::service::{Current, Service};
 use crate::{Error, Observer, Progress, metrics, reduce};
 
 const TICK: Duration = Duration::from_millis(100);
@@ -49,13 +49,16 @@ pub struct Settings {
 /// A coordinator that has its ports. Its tasks end when it is dropped.
 pub struct Server {
     pub address: SocketAddr,
-    listener: TcpListener,
+    /// Until the first run is served.
+    listener: Option<TcpListener>,
     grpc: tonic::transport::Server,
     token: Option<Token>,
     lease_time: Duration,
     has_remote_workers: bool,
     health: HealthReporter,
-    service: Arc<OnceLock<Arc<Service>>>,
+    service: Current,
+    /// When waiting workers will all have tried again, and when those that are known may be left.
+    leave_at: [tokio::time::Instant; 2],
     tasks: JoinSet<()>,
 }
 
@@ -123,7 +126,8 @@ impl Server {
         let grpc = grpc_server(&settings.tls)?;
         let (listener, address) = listen(address, "workers")?;
 
-        let (health, service, mut tasks) = (HealthReporter::new(), Arc::default(), JoinSet::new());
+        let (health, service, mut tasks) =
+            (HealthReporter::new(), Current::default(), JoinSet::new());
         health.set_service_status(SERVICE_NAME, ServingStatus::NotServing).await;
         if let Some(address) = &settings.health_listen {
             let (listener, _) = listen(resolve(address).await?, "health checks")?;
@@ -134,13 +138,14 @@ impl Server {
         }
         if let Some(address) = &settings.metrics_listen {
             let (listener, _) = listen(resolve(address).await?, "metrics")?;
-            let router = metrics::router(Arc::clone(&service));
+            let router = metrics::router(service.clone());
             tasks.spawn(async { drop(axum::serve(listener, router).await) });
         }
         let Settings { token, lease_time, has_remote_workers, .. } = settings;
         Ok(Server {
             address,
-            listener,
+            listener: Some(listener),
+            leave_at: [tokio::time::Instant::now(); 2],
             grpc,
             token,
             lease_time,
@@ -151,9 +156,29 @@ impl Server {
         })
     }
 
-    /// Leases the run's missing shards until there are none, and reduces it.
-    pub async fn coordinate(
-        mut self,
+    async fn serve(&mut self, service: Arc<Service>) {
+        self.service.set(service);
+        let Some(listener) = self.listener.take() else { return };
+        let token = self.token.take();
+        let authenticate = move |request: Request<()>| {
+            token.as_ref().map_or(Ok(()), |token| token.check(&request)).map(|()| request)
+        };
+        let router = (self.grpc.clone().layer(InterceptorLayer::new(authenticate)))
+            .add_service(health_service(&self.health))
+            .add_service(
+                CoordinatorServer::new(self.service.clone())
+                    .max_decoding_message_size(MAX_MESSAGE_BYTES),
+            );
+        let incoming = TcpIncoming::from(listener).with_nodelay(Some(true));
+        self.tasks.spawn(async { drop(router.serve_with_incoming(incoming).await) });
+        self.health.set_service_status(SERVICE_NAME, ServingStatus::Serving).await;
+        self.leave_at[0] = tokio::time::Instant::now() + LONGEST_PAUSE.mul_f64(1.5);
+    }
+
+    /// Leases the run's missing shards until there are none, and reduces it. If it is a round of an
+    /// optimisation, its workers then wait for the next run.
+    pub async fn complete(
+        &mut self,
         run: &Run,
         simd: Level,
         observer: Observer,
@@ -169,39 +194,40 @@ impl Server {
             tracing::info!(shards, left, "{left} of {shards} shards are left to compute");
         }
         let service = Arc::new(Service::new(run, missing, self.lease_time));
-        let _ = self.service.set(service.clone());
-
-        let token = self.token;
-        let authenticate = move |request: Request<()>| {
-            token.as_ref().map_or(Ok(()), |token| token.check(&request)).map(|()| request)
-        };
-        let router = (self.grpc.layer(InterceptorLayer::new(authenticate)))
-            .add_service(health_service(&self.health))
-            .add_service(
-                CoordinatorServer::from_arc(service.clone())
-                    .max_decoding_message_size(MAX_MESSAGE_BYTES),
-            );
-        let incoming = TcpIncoming::from(self.listener).with_nodelay(Some(true));
-        self.tasks.spawn(async { drop(router.serve_with_incoming(incoming).await) });
-        self.health.set_service_status(SERVICE_NAME, ServingStatus::Serving).await;
-
-        let all_have_tried = tokio::time::Instant::now() + LONGEST_PAUSE.mul_f64(1.5);
+        self.serve(service.clone()).await;
         let ending = tokio::select! {
             ending = watch(&service, &observer) => ending,
             never = rescan(run, &service) => match never {},
         };
-        let leave_at = tokio::time::Instant::now() + LINGER;
-        let results = match (ending, stored) {
+        self.leave_at[1] = tokio::time::Instant::now() + LINGER;
+        match (ending, stored) {
             (Err(cause), _) => Err(Error::Failed(cause)),
             (Ok(()), Some(results)) => Ok(results),
             (Ok(()), None) => reduce(run, simd, observer).await,
-        };
+        }
+    }
+
+    /// Stays until workers have had time to hear how the last run ended.
+    pub async fn close(self) {
+        let Some(service) = self.service.get() else { return };
         if self.has_remote_workers {
-            tokio::time::sleep_until(all_have_tried).await;
+            tokio::time::sleep_until(self.leave_at[0]).await;
         }
-        while service.state().leases.workers() > 0 && tokio::time::Instant::now() < leave_at {
-            tokio::time::sleep(TICK).await;
+        while service.state().leases.workers() > 0 && tokio::time::Instant::now() < self.leave_at[1]
+        {
+            tokio::time::sleep(TICK / 10).await;
         }
+    }
+
+    /// Completes one run, and closes.
+    pub async fn coordinate(
+        mut self,
+        run: &Run,
+        simd: Level,
+        observer: Observer,
+    ) -> Result<Results, Error> {
+        let results = self.complete(run, simd, observer).await;
+        self.close().await;
         if results.is_ok() {
             run.tidy().await;
         }

@@ -1,6 +1,6 @@
 //! The gRPC calls: a thin shell around the lease state machine.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use tailrace_proto::coordinator_server::Coordinator;
@@ -24,6 +24,8 @@ pub(crate) struct Service {
     pub(crate) plan: Plan,
     run_url: String,
     run_identity: String,
+    /// Whether other runs follow it, so that workers should wait at its end.
+    has_sequel: bool,
     lease_time: Duration,
     start: Instant,
     state: Mutex<State>,
@@ -47,6 +49,7 @@ impl Service {
             plan: run.plan.clone(),
             run_url: run.store().location().to_string(),
             run_identity: run.plan.identity(),
+            has_sequel: run.study.is_search_round(),
             start: Instant::now(),
             state: Mutex::new(state),
             changed: Notify::new(),
@@ -108,31 +111,55 @@ impl Service {
     }
 
     fn offer(&self, worker: &str) -> Offer {
-        self.state().leases.lease(worker, self.start.elapsed())
+        match self.state().leases.lease(worker, self.start.elapsed()) {
+            Offer::Done if self.has_sequel => Offer::Wait,
+            offer => offer,
+        }
+    }
+}
+
+/// The run that is being served, if there is one yet.
+#[derive(Clone, Default)]
+pub(crate) struct Current(Arc<Mutex<Option<Arc<Service>>>>);
+
+impl Current {
+    pub(crate) fn get(&self) -> Option<Arc<Service>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// Sends those who wait at the end of the last run on to this one.
+    pub(crate) fn set(&self, service: Arc<Service>) {
+        let last = self.0.lock().unwrap_or_else(PoisonError::into_inner).replace(service);
+        last.inspect(|last| last.changed.notify_waiters());
+    }
+
+    fn service(&self) -> Result<Arc<Service>, Status> {
+        self.get().ok_or_else(|| Status::unavailable("the run is being planned"))
     }
 }
 
 #[tonic::async_trait]
-impl Coordinator for Service {
+impl Coordinator for Current {
     async fn lease(
         &self,
         request: Request<LeaseRequest>,
     ) -> Result<Response<LeaseResponse>, Status> {
-        let worker = self.admit(request.into_inner().worker)?;
-        let changed = self.changed.notified();
-        let mut offer = self.offer(&worker);
+        let service = self.service()?;
+        let worker = service.admit(request.into_inner().worker)?;
+        let changed = service.changed.notified();
+        let mut offer = service.offer(&worker);
         if offer == Offer::Wait {
-            let _ = tokio::time::timeout(LONG_POLL.min(self.lease_time / 3), changed).await;
-            offer = self.offer(&worker);
+            let _ = tokio::time::timeout(LONG_POLL.min(service.lease_time / 3), changed).await;
+            offer = service.offer(&worker);
         }
-        let heartbeat_millis = (self.lease_time / 3).as_millis() as u64;
+        let heartbeat_millis = (service.lease_time / 3).as_millis() as u64;
         let answer = match offer {
             Offer::Shard(shard_index) => Answer::Grant(Grant { shard_index, heartbeat_millis }),
             Offer::Wait => Answer::Wait(Wait {}),
             Offer::Done => Answer::Done(Done {}),
             Offer::Failed(cause) => Answer::Failure(cause),
         };
-        let (run_url, run_identity) = (self.run_url.clone(), self.run_identity.clone());
+        let (run_url, run_identity) = (service.run_url.clone(), service.run_identity.clone());
         Ok(Response::new(LeaseResponse { run_url, run_identity, answer: Some(answer) }))
     }
 
@@ -140,10 +167,11 @@ impl Coordinator for Service {
         &self,
         request: Request<HeartbeatRequest>,
     ) -> Result<Response<HeartbeatResponse>, Status> {
+        let service = self.service()?;
         let HeartbeatRequest { worker, shard } = request.into_inner();
-        let worker = self.admit(worker)?;
-        let is_wanted = self.own(shard).is_some_and(|shard| {
-            self.state().leases.heartbeat(&worker, shard, self.start.elapsed())
+        let worker = service.admit(worker)?;
+        let is_wanted = service.own(shard).is_some_and(|shard| {
+            service.state().leases.heartbeat(&worker, shard, service.start.elapsed())
         });
         Ok(Response::new(HeartbeatResponse { is_wanted }))
     }
@@ -152,17 +180,18 @@ impl Coordinator for Service {
         &self,
         request: Request<ReportRequest>,
     ) -> Result<Response<ReportResponse>, Status> {
+        let service = self.service()?;
         let report = request.into_inner();
         let (outcome, cause, now) =
-            (report.outcome(), shortened(&report.cause), self.start.elapsed());
-        let worker = self.admit(report.worker)?;
-        let Some(shard) = self.own(report.shard) else {
+            (report.outcome(), shortened(&report.cause), service.start.elapsed());
+        let worker = service.admit(report.worker)?;
+        let Some(shard) = service.own(report.shard) else {
             return Ok(Response::new(ReportResponse {}));
         };
-        let mut state = self.state();
+        let mut state = service.state();
         match outcome {
             Outcome::Committed if state.leases.commit(&worker, shard, now) => {
-                state.paths_done += self.plan.paths_in(shard);
+                state.paths_done += service.plan.paths_in(shard);
             }
             Outcome::Committed => {}
             Outcome::Returned => state.leases.give_back(&worker, shard),
@@ -175,7 +204,7 @@ impl Coordinator for Service {
             }
         }
         if outcome != Outcome::Committed || state.leases.ending().is_some() {
-            self.changed.notify_waiters();
+            service.changed.notify_waiters();
         }
         Ok(Response::new(ReportResponse {}))
     }

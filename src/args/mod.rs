@@ -45,6 +45,8 @@ pub enum LogFormat {
 pub enum Command {
     /// Run a study on this machine, or go on with a run that was interrupted
     Run(RunArgs),
+    /// Search for the best asset mixes and treaty terms, and measure them on fresh paths
+    Optimize(RunArgs),
     /// Find every mistake in a study, and estimate the size of its output
     Check(CheckArgs),
     /// Write a study into a folder: a starter, or one fitted to your triangles
@@ -163,6 +165,9 @@ pub struct CoordinatorArgs {
     /// The address that workers connect to, such as 127.0.0.1:7700
     #[arg(long, value_name = "ADDR")]
     pub listen: String,
+    /// Lease all the runs of `tailrace optimize`, one after another
+    #[arg(long)]
+    pub optimize: bool,
     /// Listen beyond loopback although there is no token
     #[arg(long)]
     pub allow_no_token: bool,

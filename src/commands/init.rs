@@ -174,7 +174,7 @@ pub fn init(arguments: &InitArgs) -> Result<()> {
         fitted(arguments)?
     } else {
         let name = arguments.example.as_deref().unwrap_or("starter").trim_start_matches("example:");
-        (Draft { study: examples::example(name)?.into(), files: Vec::new() }, String::new())
+        (Draft { study: examples::example(name)?, files: Vec::new() }, String::new())
     };
     let folder = &arguments.folder;
     let mut files = draft.files;

@@ -5,6 +5,7 @@ mod financing;
 mod init;
 mod input;
 mod inspect;
+mod optimize;
 mod reserve;
 mod run;
 mod runoff;
@@ -25,7 +26,8 @@ use crate::signals::stop_on_signal;
 
 pub async fn execute(arguments: Arguments) -> Result<()> {
     match arguments.command {
-        Command::Run(arguments) => until_stopped(run::run(arguments)).await,
+        Command::Run(arguments) => until_stopped(run::run(arguments, false)).await,
+        Command::Optimize(arguments) => until_stopped(run::run(arguments, true)).await,
         Command::Coordinator(arguments) => until_stopped(run::coordinator(arguments)).await,
         Command::Plan(arguments) => until_stopped(run::plan(arguments)).await,
         Command::Reduce(arguments) => until_stopped(run::reduce(arguments)).await,

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use serde_json::json;
-use tailrace_coordinator::{Server, Settings};
+use tailrace_coordinator::{Optimizer, Server, Settings};
 use tailrace_proto::{Tls, Token};
 use tailrace_store::tables::Results;
 use tailrace_store::{Request, Run};
@@ -38,10 +38,14 @@ fn request(arguments: &PlanArgs) -> Result<Request> {
 }
 
 fn show(run: &Run, results: &Results, as_json: bool) -> Result<()> {
-    print(&if as_json { summary::json(run, results) } else { summary::text(run, results) })
+    print(&if as_json {
+        format!("{:#}", summary::json(run, results))
+    } else {
+        summary::text(run, results)
+    })
 }
 
-pub async fn run(arguments: RunArgs) -> Result<()> {
+pub async fn run(arguments: RunArgs, optimizes: bool) -> Result<()> {
     let usual = if arguments.threads.threads.is_some() { 1 } else { cores().min(USUAL_WORKERS) };
     let workers = arguments.workers.map_or(usual, usize::from);
     let threads = arguments.threads.each_of(workers);
@@ -56,7 +60,7 @@ pub async fn run(arguments: RunArgs) -> Result<()> {
         lease_time: Duration::from_secs(30),
         has_remote_workers: false,
     };
-    coordinate(&arguments.plan, settings, workers, threads).await
+    coordinate(&arguments.plan, settings, (workers, threads), optimizes).await
 }
 
 pub async fn coordinator(arguments: CoordinatorArgs) -> Result<()> {
@@ -77,7 +81,13 @@ pub async fn coordinator(arguments: CoordinatorArgs) -> Result<()> {
         token,
         tls,
     };
-    coordinate(&arguments.plan, settings, workers, arguments.threads.each_of(workers)).await
+    coordinate(
+        &arguments.plan,
+        settings,
+        (workers, arguments.threads.each_of(workers)),
+        arguments.optimize,
+    )
+    .await
 }
 
 /// Where this process reaches a server that it has bound to `address`.
@@ -95,37 +105,46 @@ fn own_address(mut address: SocketAddr) -> String {
 async fn coordinate(
     arguments: &PlanArgs,
     settings: Settings,
-    workers: usize,
-    threads: usize,
+    (workers, threads): (usize, usize),
+    optimizes: bool,
 ) -> Result<()> {
     let (simd, request) = (simd_level()?, request(arguments)?);
     let store = arguments.store.open(&arguments.out)?;
     use_threads((workers.max(1) * threads).min(cores()))?;
     let token = settings.token.clone();
+    let optimizer =
+        optimizes.then(|| Optimizer::new(request.clone(), &arguments.study.study)).transpose()?;
     let server = Server::bind(settings).await?;
-    let run = tailrace_coordinator::plan(&store, &request, simd).await?;
+    let address = own_address(server.address);
 
-    let mut local = JoinSet::new();
+    let (mut local, mut all) = (JoinSet::new(), Vec::new());
     for _ in 0..workers {
         let worker =
             Worker::new(simd, threads, arguments.store.connect(), CancellationToken::new())?;
-        let link = Link::new(&own_address(server.address), token.clone(), &Tls::default())?;
-        local.spawn(async move { worker.serve(link, None, LOCAL_PATIENCE).await });
+        all.push((worker, Link::new(&address, token.clone(), &Tls::default())?));
     }
     // If every worker here gives up, nothing may be left to finish the run.
     let all_failed = async {
-        let outcomes = local.join_all().await;
-        let errors: Option<Vec<_>> = outcomes.into_iter().map(Result::err).collect();
+        for (worker, link) in all {
+            local.spawn(async move { worker.serve(link, None, LOCAL_PATIENCE).await });
+        }
+        let errors: Option<Vec<_>> = local.join_all().await.into_iter().map(Result::err).collect();
         match errors.and_then(|errors| errors.into_iter().next()) {
-            Some(error) => error,
+            Some(error) => Err(error.into()),
             None => std::future::pending().await,
         }
     };
-    let results = tokio::select! {
-        results = server.coordinate(&run, simd, logging::progress()) => results?,
-        error = all_failed => return Err(error.into()),
-    };
-    show(&run, &results, arguments.json)
+    if let Some(optimizer) = optimizer {
+        return tokio::select! {
+            done = super::optimize::optimize(server, &store, optimizer, simd, arguments.json) => done,
+            failed = all_failed => failed,
+        };
+    }
+    let run = tailrace_coordinator::plan(&store, &request, simd).await?;
+    tokio::select! {
+        results = server.coordinate(&run, simd, logging::progress()) => show(&run, &results?, arguments.json),
+        failed = all_failed => failed,
+    }
 }
 
 pub async fn plan(arguments: PlanArgs) -> Result<()> {

@@ -46,5 +46,15 @@ pub fn check(arguments: &CheckArgs) -> Result<()> {
         counted(study.years as u64, "year"),
         detail.name(),
     ))?;
+    if !study.strategies.is_empty() {
+        let count =
+            |role: &str| study.strategies.iter().filter(|one| one.role.name() == role).count();
+        print(&format!(
+            "  Beside it strategies: {}, stresses: {}, moved assumptions: {}",
+            count("strategy"),
+            count("stress"),
+            count("sensitivity")
+        ))?;
+    }
     crate::summary::defaults_note(&study).map_or(Ok(()), |note| print(&format!("Note: {note}")))
 }

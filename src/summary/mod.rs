@@ -2,24 +2,28 @@
 
 mod adequacy;
 mod allocation;
+mod analysis;
 mod notes;
 mod prices;
+mod strategies;
 
 use serde_json::json;
 use tailrace_risk::Distortion;
 use tailrace_store::Run;
-use tailrace_store::tables::{CoalitionRow, Results, StatisticRow};
+use tailrace_store::tables::{BASE_STRATEGY, CoalitionRow, Results, StatisticRow};
 use tailrace_study::{Basis, Measure, Quantity, Statistic, Study, Variable};
 
 pub use allocation::allocation;
 use notes::notes;
 pub use notes::{defaults_note, measure_notes, sampling_note};
+pub use strategies::optimum;
 
 use crate::format::{counted, decimals_for, error, grouped, level, percent, row, table};
 
-pub fn json(run: &Run, results: &Results) -> String {
+pub fn json(run: &Run, results: &Results) -> serde_json::Value {
+    let base = results.of_strategy(BASE_STRATEGY);
     let capital = |measure: &Measure| {
-        let whole = whole_company(results, measure);
+        let whole = whole_company(&base, measure);
         json!({
             "measure": measure.name,
             "required": whole.map(|row| row.value),
@@ -44,11 +48,11 @@ pub fn json(run: &Run, results: &Results) -> String {
     if let (Some(all), serde_json::Value::Object(tables)) = (all.as_object_mut(), json!(results)) {
         all.extend(tables);
     }
-    format!("{all:#}")
+    all
 }
 
-pub fn text(run: &Run, results: &Results) -> String {
-    let (study, plan) = (&run.study, &run.plan);
+pub fn text(run: &Run, all: &Results) -> String {
+    let (study, plan, results) = (&run.study, &run.plan, &all.of_strategy(BASE_STRATEGY));
     let unit = study.unit.as_ref().map_or(String::new(), |unit| format!("Amounts are in {unit}. "));
     let mut sections = vec![
         format!(
@@ -70,8 +74,18 @@ pub fn text(run: &Run, results: &Results) -> String {
             .extend(study.measures.first().map(|measure| allocation::returns(measure, results)));
     }
     sections.extend(
-        [prices::financing, prices::equilibrium, prices::value].map(|text| text(study, results)),
+        [
+            prices::financing,
+            prices::equilibrium,
+            prices::value,
+            analysis::treaties,
+            analysis::decomposition,
+        ]
+        .map(|text| text(study, results)),
     );
+    sections.truncate(if study.is_search_round() { 1 } else { usize::MAX });
+    sections
+        .extend([strategies::comparison, strategies::sensitivities].map(|text| text(study, all)));
     sections.retain(|section| !section.is_empty());
     sections.extend(notes(run).iter().map(|note| format!("Note: {note}\n")));
     sections.push(format!("The tables are in {}/tables\n", run.store().location()));

@@ -4,7 +4,7 @@ use tailrace_risk::{Design, Distortion};
 use tailrace_store::Run;
 use tailrace_study::{Basis, Measure, NonMembers, Standard, Statistic, Study};
 
-use crate::format::counted;
+use crate::format::{counted, percent};
 
 /// With fewer outcomes than this beyond a level, a standard error is itself too rough to trust.
 const FEW_IN_TAIL: f64 = 100.0;
@@ -41,6 +41,30 @@ pub fn sampling_note(design: &Design) -> Option<String> {
     })
 }
 
+/// Of the least sure of the prices that the pilot found.
+fn price_note(run: &Run) -> Option<String> {
+    let prices =
+        run.cases.iter().flat_map(|case| case.pilot.prices.iter().map(move |price| (case, price)));
+    let doubts = prices.filter_map(|(case, price)| {
+        let doubt = if price.premiums[0] == 0.0 {
+            f64::INFINITY
+        } else {
+            price.std_errors[0] / price.premiums[0].abs()
+        };
+        Some((&case.study.entity.treaties.get(price.treaty)?.name, doubt))
+    });
+    let (treaty, doubt) = doubts.max_by(|a, b| a.1.total_cmp(&b.1))?;
+    Some(match doubt.is_finite() {
+        true => format!(
+            "the pilot's prices are good to about ±{} (`{treaty}` is the least sure), which the errors here leave out; `pilot.pricing_paths` narrows that.",
+            percent(doubt, 1)
+        ),
+        false => format!(
+            "no pilot path reaches a layer of `{treaty}`, so it is priced at 0; raise `pilot.pricing_paths`, or give a quote."
+        ),
+    })
+}
+
 pub(super) fn notes(run: &Run) -> Vec<String> {
     let (study, paths) = (&run.study, run.plan.paths);
     let mut notes = Vec::from_iter(defaults_note(study));
@@ -60,7 +84,7 @@ pub(super) fn notes(run: &Run) -> Vec<String> {
             ));
         }
     }
-    notes.extend(sampling_note(&study.design));
+    notes.extend(sampling_note(&study.design).into_iter().chain(price_note(run)));
     let is_chance =
         |standard| !matches!(standard, Standard::PolicyholderDeficit | Standard::DefaultLoss);
     let chances = study.adequacy.targets.iter().filter(|target| is_chance(target.standard));

@@ -138,7 +138,7 @@ impl Session<'_> {
         let Some(run) = Run::find(&(self.worker.connect)(location)?).await? else {
             return Ok(false);
         };
-        Ok(run.is_finished().await?)
+        Ok(!run.study.is_search_round() && run.is_finished().await?)
     }
 
     async fn lease(&mut self) -> Result<Option<LeaseResponse>, Error> {
@@ -196,8 +196,10 @@ impl Session<'_> {
         let location = Location::parse(&lease.run_url)?;
         let is_current =
             |job: &Job| is_leased(job.run()) && *job.run().store().location() == location;
-        if let Some(job) = self.job.take().filter(is_current) {
-            return Ok(self.job.insert(job));
+        match self.job.take() {
+            Some(job) if is_current(&job) => return Ok(self.job.insert(job)),
+            Some(job) => job.close().await,
+            None => {}
         }
         // Whatever is refused here is this worker's own set-up, and no fault of the shard.
         let as_refusal = |error| match error {

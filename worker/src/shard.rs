@@ -3,14 +3,17 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use futures::{StreamExt, TryStreamExt, stream};
 use rayon::prelude::*;
 use tailrace_math::simd::Level;
-use tailrace_model::{BLOCK_PATHS, Model};
+use tailrace_model::BLOCK_PATHS;
 use tailrace_store::tables::PathTable;
-use tailrace_store::{Presence, Run, ShardIndex};
+use tailrace_store::{Presence, Run, ShardIndex, Sheet};
 use tokio_util::sync::CancellationToken;
 
 use crate::{Error, Worker};
+
+const WRITES_AT_ONCE: usize = 16;
 
 /// A run that this worker has prepared for, and shown that it can write to.
 pub(crate) struct Job {
@@ -20,8 +23,8 @@ pub(crate) struct Job {
 
 struct Engine {
     run: Run,
-    model: Model,
-    /// One for each of the run's outputs.
+    model: tailrace_model::Engine,
+    /// One for each of the run's sheets.
     tables: Vec<PathTable>,
     simd: Level,
 }
@@ -37,17 +40,13 @@ impl Engine {
         paths: Range<u64>,
         abandoned: &CancellationToken,
     ) -> Result<Vec<bytes::Bytes>, Error> {
-        let Run { plan, study, outputs, .. } = &self.run;
         let pages_from = |start: u64| {
             if abandoned.is_cancelled() {
                 return Err(Error::Stopped);
             }
             let block = start..paths.end.min(start + BLOCK_PATHS);
-            let mut block = self.model.simulate(self.simd, &plan.pilot, block, outputs)?;
-            self.tables
-                .iter()
-                .map(|table| table.pages(study, &mut block).map_err(unencodable))
-                .collect()
+            let mut blocks = self.model.simulate(self.simd, block)?;
+            self.tables.iter().map(|table| table.pages(&mut blocks).map_err(unencodable)).collect()
         };
         let starts: Vec<u64> = paths.clone().step_by(BLOCK_PATHS as usize).collect();
         let blocks: Vec<Vec<_>> =
@@ -65,8 +64,8 @@ impl Job {
         run.require_this_engine()?;
         let presence = run.announce(&worker.id).await?;
         let engine = Engine {
-            model: Model::new(&run.study, run.plan.seed),
-            tables: run.outputs.iter().map(|&output| PathTable::new(output, &run.study)).collect(),
+            model: tailrace_model::Engine::new(Sheet::jobs(&run.sheets, &run.cases), run.plan.seed),
+            tables: run.sheets.iter().map(|sheet| PathTable::new(sheet, &run.cases)).collect(),
             simd: worker.simd,
             run,
         };
@@ -96,12 +95,15 @@ impl Job {
                 threads.install(|| engine.files(paths, &abandoned))
             });
             let files = files.await.map_err(|error| Error::Failed(error.to_string()))??;
-            let writes = run
-                .outputs
+            let writes: Vec<_> = run
+                .sheets
                 .iter()
                 .zip(files)
-                .map(|(&o, file)| run.write_part(o, part.clone(), file));
-            records.extend(futures::future::try_join_all(writes).await?);
+                .map(|(sheet, file)| run.write_part(sheet, part.clone(), file))
+                .collect();
+            records.extend(
+                stream::iter(writes).buffered(WRITES_AT_ONCE).try_collect::<Vec<_>>().await?,
+            );
         }
         run.commit(shard, records).await?;
         tracing::debug!(worker = worker.id, shard, "committed a shard");

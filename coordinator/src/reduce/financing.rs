@@ -76,12 +76,13 @@ fn amount_rows(prices: &Prices, amounts: &[Figure; 7]) -> Vec<PriceRow> {
 }
 
 /// `capital` is by segment, and `costs` has each line's expected losses and cost of reinsurance.
+/// The whole cost of financing comes with the rows.
 fn price(
     study: &Study,
     pricing: &Pricing,
     mut capital: &[Figure],
     costs: &[Figure],
-) -> Vec<PriceRow> {
+) -> (Vec<PriceRow>, Figure) {
     let (mut rows, mut totals) = (Vec::new(), <[Figure; 7]>::default());
     for ((line, expenses), costs) in
         study.entity.lines.iter().zip(&pricing.expenses).zip(costs.chunks(2))
@@ -121,17 +122,19 @@ fn price(
         totals.iter_mut().zip(amounts).for_each(|(total, amount)| *total = &*total + amount);
     }
     rows.extend(amount_rows(&Prices { method: "meyers", weights: None, line: None }, &totals));
-    rows
+    let [_, _, _, _, financing, ..] = totals;
+    (rows, financing)
 }
 
+/// Returns the whole cost of financing, if the capital can be shared out.
 pub(super) fn add(
     simd: Level,
     table: &Table,
     costs: &[Figure],
     results: &mut Results,
-) -> Result<(), Error> {
-    let study = &table.run.study;
-    let Some(pricing) = &study.pricing else { return Ok(()) };
+) -> Result<Option<Figure>, Error> {
+    let study = table.study();
+    let Some(pricing) = &study.pricing else { return Ok(None) };
     let (given, segments) = (&study.measures[pricing.measure], study.entity.segments());
     let measure = translated(given, 0)?;
     let question = |series| Question {
@@ -148,8 +151,8 @@ pub(super) fn add(
         .zip(&shares)
         .map(|(segment, part)| segment_row(study, &given.name, segment, part));
     results.accident_year_allocations.extend(rows);
-    if let Some(capital) = shares.into_iter().map(|part| part.capital).collect::<Option<Vec<_>>>() {
-        results.prices.extend(price(study, pricing, &capital, costs));
-    }
-    Ok(())
+    let capital: Option<Vec<_>> = shares.into_iter().map(|part| part.capital).collect();
+    let (rows, financing) = capital.map(|capital| price(study, pricing, &capital, costs)).unzip();
+    results.prices.extend(rows.into_iter().flatten());
+    Ok(financing)
 }

@@ -2,7 +2,9 @@
 
 use tailrace_math::simd::Level;
 use tailrace_risk::{Coalition, Design, Figure, Game, allocate};
-use tailrace_store::tables::{AllocationRow, BASE_STRATEGY, CoalitionRow, OverchargeRow, Results};
+use tailrace_store::tables::{
+    AllocationRow, BASE_STRATEGY, CoalitionRow, OverchargeRow, PortfolioRow, Results,
+};
 use tailrace_study::{Basis, Measure, Statistic, Study};
 
 use super::series::Series;
@@ -27,6 +29,10 @@ pub(super) fn variable_of(study: &Study, measure: &Measure) -> usize {
     study.variables().iter().take_while(|&&other| other != measure.variable).count()
 }
 
+fn names(coalition: Coalition, players: &[String]) -> String {
+    coalition.members().map(|at| players[at].as_str()).collect::<Vec<_>>().join("+")
+}
+
 /// Adds a game's rows to `results`.
 pub fn add_game(
     results: &mut Results,
@@ -35,9 +41,7 @@ pub fn add_game(
     design: &Design,
     game: &Game,
 ) {
-    let members = |coalition: Coalition| {
-        coalition.members().map(|at| players[at].as_str()).collect::<Vec<_>>().join("+")
-    };
+    let members = |coalition: Coalition| names(coalition, players);
     let valued = design.coalitions().iter().zip(&game.values).zip(&game.diversification);
     results.coalition_values.extend(valued.map(|((&coalition, value), saved)| CoalitionRow {
         strategy: BASE_STRATEGY.into(),
@@ -87,12 +91,23 @@ pub fn add_game(
 
 /// Returns each measure's game.
 pub(super) fn play(simd: Level, table: &Table, results: &mut Results) -> Result<Vec<Game>, Error> {
-    let study = &table.run.study;
+    let study = table.study();
     let measures = study.measures.iter().map(|one| translated(one, variable_of(study, one)));
     let games =
         allocate(simd, &Series(table), &study.design, &measures.collect::<Result<Vec<_>, _>>()?)?;
     for (measure, game) in study.measures.iter().zip(&games) {
         add_game(results, measure, &table.run.plan.players, &study.design, game);
+    }
+    for (coalition, weights) in table.case().pilot.minimum_variance(study) {
+        results.minimum_variance.extend(study.entity.assets.iter().zip(weights).map(
+            |(class, weight)| PortfolioRow {
+                strategy: BASE_STRATEGY.into(),
+                mask: coalition.0 as i64,
+                members: names(coalition, &table.run.plan.players),
+                asset_class: class.name.clone(),
+                weight,
+            },
+        ));
     }
     Ok(games)
 }

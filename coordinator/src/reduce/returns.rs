@@ -16,7 +16,7 @@ pub(super) fn describe(
     table: &Table,
     games: &[Game],
 ) -> Result<Vec<ReturnRow>, Error> {
-    let study = &table.run.study;
+    let study = table.study();
     let mut statistics =
         vec![("mean", None, Statistic::Mean), ("std_dev", None, Statistic::StdDev)];
     for &level in &study.quantiles {

@@ -18,7 +18,7 @@ impl Outcomes for Series<'_> {
 
     fn scan(&self, visit: &mut (dyn FnMut(&[Vec<f64>]) + Send)) -> Result<(), Error> {
         let rows = self.0.rows_per_path();
-        self.0.scan(&self.0.output.column_names(&self.0.run.study), |columns| {
+        self.0.scan(&self.0.sheet.output.column_names(self.0.study()), |columns| {
             if rows == 1 {
                 return visit(columns);
             }
@@ -27,6 +27,31 @@ impl Outcomes for Series<'_> {
                 column.chunks_exact(rows).map(|path| path[row]).collect()
             };
             visit(&(0..rows * columns.len()).into_par_iter().map(series).collect::<Vec<_>>());
+        })
+    }
+}
+
+/// Makes the series with this number from a table's own.
+type Map<'a> = &'a (dyn Fn(&[Vec<f64>], usize) -> Vec<f64> + Sync);
+
+/// Series that are made from those.
+pub(super) struct Mapped<'a> {
+    pub(super) table: &'a Table<'a>,
+    pub(super) count: usize,
+    pub(super) series: Map<'a>,
+}
+
+impl Outcomes for Mapped<'_> {
+    type Error = Error;
+
+    fn count(&self) -> u64 {
+        self.table.run.plan.paths
+    }
+
+    fn scan(&self, visit: &mut (dyn FnMut(&[Vec<f64>]) + Send)) -> Result<(), Error> {
+        let (count, series) = (self.count, self.series);
+        Series(self.table).scan(&mut |own| {
+            visit(&(0..count).into_par_iter().map(|at| series(own, at)).collect::<Vec<_>>())
         })
     }
 }

@@ -5,9 +5,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use futures::{StreamExt, stream};
 use rayon::prelude::*;
-use tailrace_model::Output;
+use tailrace_model::Case;
 use tailrace_store::tables::{FigureColumn, FigureReader};
-use tailrace_store::{FileRecord, Run};
+use tailrace_store::{FileRecord, Run, Sheet};
+use tailrace_study::Study;
 use tokio::runtime::Handle;
 
 use crate::{Error, Observer, Progress};
@@ -38,14 +39,23 @@ impl Meter {
 pub(super) struct Table<'a> {
     pub(super) run: Arc<Run>,
     pub(super) files: Vec<FileRecord>,
-    pub(super) output: Output,
+    pub(super) sheet: Sheet,
     pub(super) runtime: &'a Handle,
     pub(super) meter: &'a Meter,
 }
 
 impl Table<'_> {
     pub(super) fn rows_per_path(&self) -> usize {
-        self.output.rows_per_path(&self.run.study)
+        self.sheet.rows_per_path(&self.run.cases)
+    }
+
+    /// Its first strategy.
+    pub(super) fn case(&self) -> &Case {
+        &self.run.cases[self.sheet.cases.start]
+    }
+
+    pub(super) fn study(&self) -> &Study {
+        &self.case().study
     }
 
     /// Hands `visit` these `columns` for a stretch of paths at a time. It blocks, so it must be called from

@@ -159,8 +159,8 @@ pub(super) fn add(
     opening: &BTreeMap<String, f64>,
     results: &mut Results,
 ) -> Result<(), Error> {
-    let study = &table.run.study;
-    let entries = match table.output {
+    let study = table.study();
+    let entries = match table.sheet.output {
         Output::Formulas => of_formulas(),
         Output::Frictions => of_frictions(study),
         _ => of_balance_sheets(study, opening),

@@ -11,7 +11,7 @@ use super::source::Table;
 use crate::Error;
 
 pub(super) fn solve(simd: Level, table: &Table) -> Result<Vec<TargetRow>, Error> {
-    let study = &table.run.study;
+    let study = table.study();
     let row = |(target, Solved { achieved, required }): (&CapitalTarget, Solved)| TargetRow {
         strategy: BASE_STRATEGY.into(),
         entity: study.entity.name.clone(),
@@ -25,6 +25,6 @@ pub(super) fn solve(simd: Level, table: &Table) -> Result<Vec<TargetRow>, Error>
         excess: required.as_ref().map(|figure| study.entity.opening.surplus - figure.value),
         std_error: required.as_ref().and_then(error_of),
     };
-    let solved = solve_targets(simd, study, &table.run.plan.pilot, &Series(table))?;
+    let solved = solve_targets(simd, study, &table.case().pilot, &Series(table))?;
     Ok(study.adequacy.targets.iter().zip(solved).map(row).collect())
 }

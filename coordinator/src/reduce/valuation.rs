@@ -75,7 +75,7 @@ fn items(plain: &Answer, deflated: &Answer, price: f64) -> Vec<[Figure; 4]> {
 }
 
 pub(super) fn value(simd: Level, table: &Table) -> Result<Vec<ValueRow>, Error> {
-    let study = &table.run.study;
+    let study = table.study();
     let lines = Output::Frictions.columns().len()..Output::Frictions.column_names(study).len();
     let (width, index) = (lines.end, study.friction.unwrap_or(0.0));
     let asked: Vec<Question> =

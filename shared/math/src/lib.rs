@@ -3,6 +3,7 @@
 //! Every function gives the same bits on every machine and instruction set. This crate knows
 //! nothing of insurance and does no I/O.
 
+pub mod convex;
 mod copula;
 mod correlation;
 mod count;

@@ -110,13 +110,23 @@ struct Unclosed<S: Isa> {
     /// Last year's, with this year's unrealised gains.
     surplus: Real<S>,
     exempt_income: Real<S>,
-    loss_carry_forward: Real<S>,
+    carried: Carried<S>,
     net_written_premium: Real<S>,
+}
+
+/// What one year's tax leaves to the next.
+#[derive(Clone, Copy)]
+struct Carried<S: Isa> {
+    losses: Real<S>,
+    /// Under the minimum tax.
+    minimum_losses: Real<S>,
+    /// Minimum tax paid beyond the regular tax, and not yet credited.
+    credit: Real<S>,
 }
 
 struct Closed<S: Isa> {
     tax: Real<S>,
-    loss_carry_forward: Real<S>,
+    carried: Carried<S>,
     dividends: Real<S>,
     surplus: Real<S>,
 }
@@ -124,8 +134,18 @@ struct Closed<S: Isa> {
 impl<S: Isa> Unclosed<S> {
     #[inline(always)]
     fn close(&self, entity: &Entity, income_before_tax: Real<S>) -> Closed<S> {
-        let taxable = income_before_tax - self.exempt_income - self.loss_carry_forward;
-        let tax = taxable.max(0.0) * entity.tax_rate;
+        let taxable = income_before_tax - self.exempt_income - self.carried.losses;
+        let mut tax = taxable.max(0.0) * entity.tax_rate;
+        let mut carried = Carried { losses: (0.0 - taxable).max(0.0), ..self.carried };
+        if let Some(minimum) = entity.minimum_tax {
+            let taxable = income_before_tax
+                - self.exempt_income * (1.0 - minimum.exempt_share)
+                - carried.minimum_losses;
+            let due = (tax - carried.credit).max(taxable.max(0.0) * minimum.rate);
+            (carried.minimum_losses, carried.credit) =
+                ((0.0 - taxable).max(0.0), carried.credit + due - tax);
+            tax = due;
+        }
         let net_income = income_before_tax - tax;
         let surplus = self.surplus + net_income;
         let wanted = match &entity.dividends.rule {
@@ -136,8 +156,7 @@ impl<S: Isa> Unclosed<S> {
             }
         };
         let dividends = wanted.min(surplus - entity.dividends.minimum_surplus).max(0.0);
-        let loss_carry_forward = (0.0 - taxable).max(0.0);
-        Closed { tax, loss_carry_forward, dividends, surplus: surplus - dividends }
+        Closed { tax, carried, dividends, surplus: surplus - dividends }
     }
 }
 
@@ -162,10 +181,11 @@ pub(crate) fn keep<S: Isa>(
     portfolio: &Portfolio,
     scenario: &Scenario<S>,
     flows: &[Flows<S>],
-    extra_capital: Real<S>,
+    extra_capital: Option<Real<S>>,
     Accounts { holdings, statements, history }: &mut Accounts<S>,
 ) {
     vectorized!(S, {
+        let extra_capital = extra_capital.unwrap_or(Real::zero());
         portfolio.open(holdings);
         holdings.cash += extra_capital;
         if let Some(values) = history.first_mut() {
@@ -173,14 +193,15 @@ pub(crate) fn keep<S: Isa>(
         }
         let opening = portfolio.value(holdings);
         let mut surplus = extra_capital + entity.opening.surplus;
-        let mut loss_carry_forward = Real::splat(entity.loss_carry_forward);
+        let losses = Real::splat(entity.loss_carry_forward);
+        let mut carried = Carried { losses, minimum_losses: losses, credit: Real::zero() };
         let mut unrealised = opening.statutory() - opening.book;
         let mut paid = Real::zero();
         statements[0].surplus = surplus;
         statements[0].market_value = opening.market;
         statements[0].total_assets = extra_capital + entity.opening.total_assets;
         statements[0].economic_surplus =
-            economic_surplus(entity, surplus, loss_carry_forward, &opening, &flows[0]);
+            economic_surplus(entity, surplus, losses, &opening, &flows[0]);
 
         for (index, (flows, out)) in flows[1..].iter().zip(&mut statements[1..]).enumerate() {
             let cash_return = scenario.years[index].cash_return;
@@ -200,13 +221,14 @@ pub(crate) fn keep<S: Isa>(
                 index,
                 surplus: surplus + unrealised_gains,
                 exempt_income: earnings.exempt,
-                loss_carry_forward,
+                carried,
                 net_written_premium: flows.net_written_premium(),
             };
             let closed = unclosed.close(entity, income_before_tax);
             let deficiency = flows.ultimate_reserves - flows.loss_reserves;
             let ultimate_surplus = unclosed.close(entity, income_before_tax - deficiency).surplus;
-            (surplus, loss_carry_forward) = (closed.surplus, closed.loss_carry_forward);
+            (surplus, carried) = (closed.surplus, closed.carried);
+            let loss_carry_forward = carried.losses;
             holdings.cash -= closed.tax + closed.dividends;
             investments.pay(closed.tax + closed.dividends);
             paid += flows.net_paid_losses;

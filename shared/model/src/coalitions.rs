@@ -3,16 +3,24 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use tailrace_study::{Entity, Player};
+use serde::{Deserialize, Serialize};
+use tailrace_risk::Coalition;
+use tailrace_study::{Entity, Player, Study};
 
-use crate::reinsurance::Pool;
-
-/// The row of outcomes that stays empty, for a line with no large claims or no events.
-const NO_OUTCOMES: usize = 0;
+use crate::Output;
+use crate::reinsurance::{Claims, NO_OUTCOMES, PoolUse};
 
 /// An opening reserve that does not go with its line: the line, the reserve's index in it, and
 /// whether it is held without the line.
 pub(crate) type Exception = (usize, usize, bool);
+
+/// A holding or a book, apart from any assets.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Underwriting {
+    lines: Vec<usize>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    exceptions: Vec<Exception>,
+}
 
 /// What some players hold between them.
 pub(crate) struct Holding {
@@ -37,6 +45,13 @@ impl Holding {
         });
         Holding { exceptions: all.filter(|one| one.2 != lines[one.0]).collect(), lines, has_assets }
     }
+
+    pub(crate) fn underwriting(&self) -> Underwriting {
+        Underwriting {
+            lines: (0..self.lines.len()).filter(|&at| self.lines[at]).collect(),
+            exceptions: self.exceptions.clone(),
+        }
+    }
 }
 
 /// The column that a holding's loss goes to.
@@ -44,14 +59,8 @@ impl Holding {
 pub(crate) enum Destination {
     Coalition(usize),
     Segment(usize),
-}
-
-pub(crate) struct Coalitions {
-    /// For each pool, the subsets of its lines that occur: each line with its row of outcomes.
-    pub(crate) subsets: Vec<Vec<Vec<(usize, usize)>>>,
-    pub(crate) outcome_rows: usize,
-    /// The last is the whole company's.
-    pub(crate) books: Vec<Book>,
+    /// None: its accounts are reported in full.
+    Whole,
 }
 
 /// A line's rows of outcomes, for large claims and then events. They depend on which of the lines
@@ -67,36 +76,62 @@ pub(crate) struct Book {
     pub(crate) destinations: [Vec<Destination>; 2],
 }
 
-impl Coalitions {
-    pub(crate) fn new(holdings: Vec<(Holding, Destination)>, pools: &[Pool]) -> Coalitions {
-        // `false < true`, so all lines with no exceptions sort last.
-        let mut by_lines: BTreeMap<_, [Vec<Destination>; 2]> = BTreeMap::new();
-        for (Holding { lines, exceptions, has_assets }, destination) in holdings {
-            by_lines.entry((lines, Reverse(exceptions))).or_default()[usize::from(has_assets)]
-                .push(destination);
-        }
-
-        let mut subsets = vec![BTreeMap::new(); pools.len()];
-        let mut outcome_rows = NO_OUTCOMES + 1;
-        let mut books = Vec::new();
-        for ((held, Reverse(exceptions)), destinations) in by_lines {
-            let mut rows = vec![[NO_OUTCOMES; 2]; held.len()];
-            for (pool, known) in pools.iter().zip(&mut subsets) {
-                let subset: Vec<usize> = pool.lines.iter().copied().filter(|&l| held[l]).collect();
-                let members: &Vec<(usize, usize)> =
-                    known.entry(subset).or_insert_with_key(|subset| {
-                        outcome_rows += subset.len();
-                        subset.iter().copied().zip(outcome_rows - subset.len()..).collect()
-                    });
-                for &(line, row) in members {
-                    rows[line][usize::from(pool.is_of_events())] = row;
-                }
-            }
-            let lines = held.iter().zip(rows).map(|(held, rows)| held.then_some(rows)).collect();
-            books.push(Book { lines, exceptions, destinations });
-        }
-        let occupied =
-            |known: BTreeMap<_, Vec<_>>| known.into_values().filter(|m| !m.is_empty()).collect();
-        Coalitions { subsets: subsets.into_iter().map(occupied).collect(), outcome_rows, books }
+impl Book {
+    pub(crate) fn underwriting(&self) -> Underwriting {
+        let lines = self.lines.iter().map(Option::is_some).collect();
+        Holding { lines, exceptions: self.exceptions.clone(), has_assets: false }.underwriting()
     }
+}
+
+/// Those that `outputs` need: each coalition, and for Meyers's prices the whole company and then the
+/// rest of it without each segment. The whole company is always there, and last.
+pub(crate) fn holdings(study: &Study, outputs: &[Output]) -> Vec<(Holding, Destination)> {
+    let (entity, segments) = (&study.entity, study.entity.segments());
+    let of_coalition = |(at, coalition): (usize, &Coalition)| {
+        (
+            Holding::of(coalition.members().map(|member| &study.players[member]), entity),
+            Destination::Coalition(at),
+        )
+    };
+    let without = |column: usize| {
+        let rest = (1..).zip(&segments).filter(|one| one.0 != column).map(|one| one.1);
+        (Holding::of(rest, entity), Destination::Segment(column))
+    };
+    let coalitions = study
+        .design
+        .coalitions()
+        .iter()
+        .enumerate()
+        .filter(|_| outputs.contains(&Output::Coalitions));
+    let columns = (0..=segments.len())
+        .filter(|_| study.pricing.is_some() && outputs.contains(&Output::Segments));
+    let whole = (Holding::of([entity.whole()].iter(), entity), Destination::Whole);
+    coalitions.map(of_coalition).chain(columns.map(without)).chain([whole]).collect()
+}
+
+/// The last is the whole company's.
+pub(crate) fn books(
+    holdings: Vec<(Holding, Destination)>,
+    pools: &[PoolUse],
+    claims: &mut Claims,
+) -> Vec<Book> {
+    // `false < true`, so all lines with no exceptions sort last.
+    let mut by_lines: BTreeMap<_, [Vec<Destination>; 2]> = BTreeMap::new();
+    for (Holding { lines, exceptions, has_assets }, destination) in holdings {
+        by_lines.entry((lines, Reverse(exceptions))).or_default()[usize::from(has_assets)]
+            .push(destination);
+    }
+    let mut books = Vec::new();
+    for ((held, Reverse(exceptions)), destinations) in by_lines {
+        let mut rows = vec![[NO_OUTCOMES; 2]; held.len()];
+        for pool in pools {
+            let subset = pool.lines.iter().copied().filter(|&line| held[line]).collect();
+            for &(line, row) in claims.members(pool.position, subset) {
+                rows[line][usize::from(pool.is_of_events)] = row;
+            }
+        }
+        let lines = held.iter().zip(rows).map(|(held, rows)| held.then_some(rows)).collect();
+        books.push(Book { lines, exceptions, destinations });
+    }
+    books
 }

@@ -11,6 +11,7 @@ fn row(risk: Risk) -> usize {
     }
 }
 
+#[derive(PartialEq)]
 struct Source {
     key: StreamKey,
     /// How many years' draws are used; 0 if the line has no such risk.
@@ -18,6 +19,7 @@ struct Source {
     in_copula: bool,
 }
 
+#[derive(PartialEq)]
 pub(crate) struct DependenceModel {
     sources: Vec<Source>,
     copulas: Vec<(StreamKey, Dependence)>,

@@ -1,9 +1,19 @@
 //! A portfolio's year: rebalancing, income, gains, and book and market value.
 
-use tailrace_math::{Isa, Real};
-use tailrace_study::{AssetClass, AssetKind, Entity};
+use tailrace_math::{Isa, Real, StreamKey};
+use tailrace_study::{AssetClass, AssetKind, Entity, Study};
 
-use crate::economy::{AssetReturn, EconomyModel};
+use crate::economy::{AssetReturn, EconomyModel, Live};
+
+/// By asset class: a bond's duration in years, 0 for cash, and none for stocks.
+pub fn durations(study: &Study) -> Vec<Option<f64>> {
+    let economy =
+        EconomyModel::new(study, StreamKey::new(0), Live { inflation: false, markets: false });
+    let of_class = |class: &AssetClass| {
+        economy.duration(class.kind).or((class.kind == AssetKind::Cash).then_some(0.0))
+    };
+    study.entity.assets.iter().map(of_class).collect()
+}
 
 pub(crate) struct Portfolio {
     pub(crate) positions: Vec<Position>,
@@ -70,16 +80,20 @@ impl Portfolio {
         Self::of(entity.assets.iter().cloned(), entity.opening.cash, economy)
     }
 
-    /// The same statutory value, held at the minimum-risk weights or else in cash.
-    pub(crate) fn minimum_risk(entity: &Entity, economy: &EconomyModel) -> Portfolio {
+    /// The same statutory value, held from the start at these weights or, if all are 0, in cash.
+    pub(crate) fn at_weights(
+        entity: &Entity,
+        weights: &[f64],
+        economy: &EconomyModel,
+    ) -> Portfolio {
         let invested = entity.assets.iter().fold(0.0, |sum, class| sum + class.statement_value());
-        let classes = entity.assets.iter().map(|class| AssetClass {
-            target_weight: class.minimum_risk_weight,
-            market_value: invested * class.minimum_risk_weight,
-            book_value: invested * class.minimum_risk_weight,
+        let classes = entity.assets.iter().zip(weights).map(|(class, &weight)| AssetClass {
+            target_weight: weight,
+            market_value: invested * weight,
+            book_value: invested * weight,
             ..class.clone()
         });
-        let has_weights = entity.assets.iter().any(|class| class.minimum_risk_weight > 0.0);
+        let has_weights = weights.iter().any(|&weight| weight > 0.0);
         Self::of(classes, entity.opening.cash + if has_weights { 0.0 } else { invested }, economy)
     }
 

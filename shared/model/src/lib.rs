@@ -1,6 +1,6 @@
 //! The company model: economy, underwriting, reinsurance, investments and accounts.
 //!
-//! [`Model::simulate`] turns a range of path indices into columns of results. A path's numbers
+//! [`Engine::simulate`] turns a range of path indices into columns of results. A path's numbers
 //! depend on the study, the seed and its index, and on nothing else. `docs/model.md` has the
 //! equations. This crate does no I/O, and knows nothing of shards or files.
 //!
@@ -21,9 +21,10 @@ mod reinsurance;
 mod underwriting;
 
 pub use capital::{Solved, solve_targets};
-pub use engine::{Model, opening};
+pub use engine::{Case, Engine, Job, Model, opening};
+pub use investments::durations;
 pub use output::{Block, NotFinite, Output};
-pub use pilot::Pilot;
+pub use pilot::{Pilot, Price};
 pub use record::{Column, Unit};
 
 /// Paths simulated by one thread at a time. It changes no result.

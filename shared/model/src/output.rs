@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use tailrace_math::simd::{MAX_LANES, Scalar};
 use tailrace_math::{Isa, Real};
-use tailrace_study::Study;
+use tailrace_study::{BASE_STRATEGY, Study};
 
 use crate::accounts::Statement;
-use crate::capital::{LineCosts, Margin, Required, Valued};
+use crate::capital::{Ceded, Compared, LineCosts, Margin, Required, Valued};
 use crate::economy::{AssetReturn, EconomyYear};
 use crate::underwriting::{Flows, Losses};
-use crate::{Column, Unit};
+use crate::{Case, Column, Unit};
 
 /// A table of simulated figures, with the same number of rows for every path.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -39,6 +39,14 @@ pub enum Output {
     Frictions,
     /// A row for each target.
     Margins,
+    /// One row: what strategies are compared on.
+    Outcomes,
+    /// A row for each treaty, then layer, then year.
+    Treaties,
+    /// A row for each treaty.
+    Uncovered,
+    /// A row for each year, and a column for each set of economic factors.
+    Factors,
     /// One row, which is the same on every path: the economic surplus, and then any formulas.
     Opening,
 }
@@ -84,6 +92,9 @@ impl Output {
         Self::Frictions,
         Self::Margins,
     ];
+    /// The tables behind `[analysis]`.
+    pub const ANALYSIS: [Output; 3] = [Self::Treaties, Self::Uncovered, Self::Factors];
+    pub(crate) const OF_COALITIONS: [Output; 2] = [Self::Coalitions, Self::Segments];
 
     /// The columns that do not depend on the study.
     pub fn columns(self) -> Vec<Column> {
@@ -95,7 +106,21 @@ impl Output {
                 let all = Self::BalanceSheets.columns();
                 headline_positions().into_iter().map(|at| all[at]).collect()
             }
-            Self::Coalitions | Self::PlayerProfits | Self::Segments => Vec::new(),
+            Self::Coalitions | Self::PlayerProfits | Self::Segments | Self::Factors => Vec::new(),
+            Self::Outcomes => Compared::<Scalar>::COLUMNS.to_vec(),
+            Self::Treaties => Ceded::<Scalar>::COLUMNS.to_vec(),
+            Self::Uncovered => vec![
+                Column {
+                    name: "loss",
+                    unit: Unit::Money,
+                    doc: "The loss that the `measure` of `[comparison]` is taken of.",
+                },
+                Column {
+                    name: "loss_without",
+                    unit: Unit::Money,
+                    doc: "The same without the treaty, and with the others at their prices.",
+                },
+            ],
             Self::LineCosts => LineCosts::<Scalar>::COLUMNS.to_vec(),
             Self::Formulas => Required::<Scalar>::COLUMNS.to_vec(),
             Self::Frictions => Valued::<Scalar>::COLUMNS.to_vec(),
@@ -129,6 +154,10 @@ impl Output {
                 "line0`, `line1`, … `line4",
                 "That line's part of `ideal_profit`. The rest is the capital account's.",
             ),
+            Self::Factors => (
+                "f0`, `f1`, … `f7",
+                "The fall in economic surplus, with only some factors at risk beside real underwriting. The number adds 1 for inflation, 2 for discount rates and 4 for asset returns.",
+            ),
             _ => return None,
         };
         Some(Column { name, unit: Unit::Money, doc })
@@ -144,6 +173,7 @@ impl Output {
             Self::PlayerProfits => counted("p", study.players.len()),
             Self::Segments => counted("s", 1 + study.entity.segments().len()),
             Self::Frictions => counted("line", study.entity.lines.len()),
+            Self::Factors => counted("f", 8),
             Self::Opening if study.formulas.is_some() => Self::Formulas.column_names(study),
             _ => Vec::new(),
         };
@@ -160,7 +190,13 @@ impl Output {
             Self::Formulas => only_if(study.formulas.is_some(), study.years),
             Self::Frictions => only_if(study.friction.is_some(), study.years),
             Self::Margins => study.adequacy.targets.len(),
-            Self::Opening => 1,
+            Self::Opening | Self::Outcomes => 1,
+            Self::Treaties => {
+                study.years
+                    * study.entity.treaties.iter().map(|one| one.cover.parts()).sum::<usize>()
+            }
+            Self::Uncovered => only_if(study.analysis.reinsurance, study.entity.treaties.len()),
+            Self::Factors => only_if(study.analysis.decomposition, study.years),
             Self::BalanceSheets | Self::Headlines | Self::Economy => study.years,
             Self::Coalitions => study.variables().len(),
             Self::LineResults => study.entity.lines.len() * study.years,
@@ -172,12 +208,13 @@ impl Output {
 /// The study's own figures have overflowed, so no result from it can be trusted.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error(
-    "`{column}` is not a finite number on path {path}; \
+    "`{column}` is not a finite number on path {path}{under}; \
      look in the study for a volatility, tail or growth rate that is far too large"
 )]
 pub struct NotFinite {
     column: String,
     path: u64,
+    under: String,
 }
 
 /// The results of a range of paths.
@@ -214,6 +251,14 @@ impl Block {
         table.map(|table| std::mem::take(&mut table.columns)).unwrap_or_default()
     }
 
+    /// Empty if it has no such table.
+    pub fn column(&self, output: Output, number: usize) -> &[f64] {
+        self.tables
+            .iter()
+            .find(|table| table.output == output)
+            .map_or(&[], |table| &table.columns[number])
+    }
+
     #[inline(always)]
     pub(crate) fn wants(&self, output: Output) -> bool {
         self.tables.iter().any(|table| table.output == output)
@@ -248,7 +293,7 @@ impl Block {
 
     /// Drops the rows past the end of the range, and checks the rest.
     #[inline(always)]
-    pub(crate) fn finish(mut self, study: &Study) -> Result<Block, NotFinite> {
+    pub(crate) fn finish(&mut self, case: &Case) -> Result<(), NotFinite> {
         let paths = (self.paths.end - self.paths.start) as usize;
         for table in &mut self.tables {
             for (number, column) in table.columns.iter_mut().enumerate() {
@@ -257,12 +302,17 @@ impl Block {
                 if !column.iter().fold(true, |finite, value| finite & value.is_finite()) {
                     let row = column.iter().take_while(|value| value.is_finite()).count();
                     return Err(NotFinite {
-                        column: table.output.column_names(study).swap_remove(number),
+                        column: table.output.column_names(&case.study).swap_remove(number),
+                        under: if case.name == BASE_STRATEGY {
+                            String::new()
+                        } else {
+                            format!(" under `{}`", case.name)
+                        },
                         path: self.paths.start + (row / table.rows_per_path) as u64,
                     });
                 }
             }
         }
-        Ok(self)
+        Ok(())
     }
 }

@@ -9,7 +9,7 @@
 use std::ops::{Add, Div, Mul, Sub};
 
 use crate::Estimate;
-use crate::sum::{CHUNK, total};
+use crate::sum::{CHUNK, total, total_of_pairs};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Figure {
@@ -59,6 +59,12 @@ impl Figure {
     pub fn estimate(&self) -> Estimate {
         let error = self.measured_error.unwrap_or_else(|| total(&self.trace, |x| x * x).sqrt());
         Estimate { value: self.value + 0.0, std_error: (!self.is_rough).then_some(error) }
+    }
+
+    /// The covariance of its error with that of a figure from the same paths.
+    pub fn error_covariance(&self, other: &Figure) -> f64 {
+        let slots = self.trace.len().min(other.trace.len()).min(CHUNK);
+        total_of_pairs(&self.trace[..slots], &other.trace[..slots], |a, b| a * b)
     }
 
     /// The sum of the figures, each times its weight.

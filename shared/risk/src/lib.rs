@@ -6,6 +6,7 @@
 
 mod additive;
 mod allocation;
+mod compare;
 mod describe;
 mod distortion;
 mod euler;
@@ -25,6 +26,7 @@ mod weighted;
 
 pub use additive::allocate_sums;
 pub use allocation::{Allocation, Game, Measure, Method, Share, allocate};
+pub use compare::{dominated, trade_off};
 pub use describe::{Description, Request, describe};
 pub use distortion::Distortion;
 pub use euler::Part;

@@ -8,6 +8,7 @@ mod error;
 mod location;
 mod plan;
 mod run;
+mod sheets;
 mod store;
 pub mod tables;
 
@@ -15,7 +16,8 @@ pub use cloud::Access;
 pub use error::{Error, Result};
 pub use location::Location;
 pub use plan::{Detail, Plan, Request, ShardIndex};
-pub use run::{Commit, Fault, FileRecord, Findings, Presence, Run, Status};
+pub use run::{Commit, Fault, FileRecord, Findings, Presence, Run, SearchPlace, Status};
+pub use sheets::Sheet;
 pub use store::{Connect, Store};
 
 /// The run format that this release writes, and the newest that it reads.

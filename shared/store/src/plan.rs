@@ -7,10 +7,12 @@ use serde::{Deserialize, Serialize};
 use tailrace_model::{BLOCK_PATHS, Output, Pilot};
 use tailrace_study::Study;
 
-use crate::{Error, Result};
+use crate::{Error, Result, Sheet};
 
 /// The simulated figures in one file of each table, together. A worker holds this much twice over.
 const PART_BYTES: u64 = 32 << 20;
+/// With strategies a part is up to this many times as large, so that its many files are not tiny.
+const MOST_PARTS: u64 = 3;
 const MAX_SHARDS: u64 = 1_000_000;
 /// The default cuts a run into no fewer and no more shards than these, where it can.
 const USUAL_SHARDS: Range<u64> = 16..100_000;
@@ -33,28 +35,6 @@ impl Detail {
             Self::Company => "company",
             Self::Full => "full",
         }
-    }
-
-    /// The tables that workers write. At `summary` they last only until they have been reduced.
-    pub fn outputs(self, study: &Study) -> Vec<Output> {
-        let written: &[Output] = match self {
-            Self::Summary => &[Output::Headlines, Output::Coalitions],
-            Self::Company => &[Output::BalanceSheets, Output::Coalitions],
-            Self::Full => &Output::COMPANY,
-        };
-        written
-            .iter()
-            .copied()
-            .chain(Output::CAPITAL)
-            .filter(|output| output.rows_per_path(study) > 0)
-            .collect()
-    }
-
-    /// The size of a path's figures before compression.
-    pub fn bytes_per_path(self, study: &Study) -> u64 {
-        let cells =
-            |output: &Output| output.column_names(study).len() * output.rows_per_path(study);
-        8 * self.outputs(study).iter().map(cells).sum::<usize>() as u64
     }
 }
 
@@ -103,12 +83,16 @@ pub struct Plan {
     /// Bit i of a coalition's mask is player i.
     pub players: Vec<String>,
     pub pilot: Pilot,
+    /// The same of each of the study's strategies.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub strategy_pilots: Vec<Pilot>,
 }
 
 impl Plan {
     pub(crate) fn new(request: &Request, study_hash: String) -> Result<Plan> {
         let detail = request.detail.unwrap_or(Detail::Company);
-        let fitting = (PART_BYTES / detail.bytes_per_path(&request.study)).max(1);
+        let parts = MOST_PARTS.min(1 + request.study.strategies.len() as u64);
+        let fitting = (parts * PART_BYTES / detail.bytes_per_path(&request.study)).max(1);
         let file_paths =
             if fitting > BLOCK_PATHS { fitting - fitting % BLOCK_PATHS } else { fitting };
         let usual = (request.paths.div_ceil(USUAL_SHARDS.start).next_multiple_of(BLOCK_PATHS))
@@ -123,6 +107,7 @@ impl Plan {
             earlier_paths: Vec::new(),
             players: request.study.players.iter().map(|player| player.name.clone()).collect(),
             pilot: Pilot::default(),
+            strategy_pilots: Vec::new(),
             study_files: request.study.files.iter().map(|file| file.name.clone()).collect(),
             study_hash,
             file_paths,
@@ -131,11 +116,11 @@ impl Plan {
         plan.counted()
     }
 
-    /// The tables that its workers write.
-    pub(crate) fn outputs(&self, study: &Study) -> Vec<Output> {
-        let mut outputs = self.detail.outputs(study);
-        outputs.retain(|output| self.format_version > 1 || !Output::CAPITAL.contains(output));
-        outputs
+    /// What its workers write.
+    pub(crate) fn sheets(&self, study: &Study) -> Vec<Sheet> {
+        let mut sheets = self.detail.sheets(study);
+        sheets.retain(|sheet| self.format_version > 1 || !Output::CAPITAL.contains(&sheet.output));
+        sheets
     }
 
     /// The same run with more paths. Its shards stay as they are, and new ones follow them.

@@ -27,6 +27,8 @@ pub struct Store {
     prefix: Path,
     location: Location,
     patience: Duration,
+    /// A folder that does not count against the location being empty.
+    neighbour: &'static str,
 }
 
 /// A file in a listing.
@@ -58,12 +60,31 @@ impl Store {
                 (client, prefix.clone())
             }
         };
-        Ok(Store { objects, prefix, location: location.clone(), patience: access.patience })
+        Ok(Store {
+            objects,
+            prefix,
+            location: location.clone(),
+            patience: access.patience,
+            neighbour: "",
+        })
     }
 
     /// The same store, reached through whatever `wrap` puts around its client.
     pub fn wrapped(self, wrap: impl FnOnce(Arc<dyn ObjectStore>) -> Arc<dyn ObjectStore>) -> Store {
         Store { objects: wrap(self.objects), ..self }
+    }
+
+    pub(crate) fn beside(&self, neighbour: &'static str) -> Store {
+        Store { neighbour, ..self.clone() }
+    }
+
+    pub(crate) fn below(&self, folders: &[&str]) -> Result<Store> {
+        let name = folders.join("/");
+        Ok(Store {
+            prefix: self.path(&name),
+            location: Location::parse(&self.place(&name))?,
+            ..self.beside("")
+        })
     }
 
     pub fn location(&self) -> &Location {
@@ -177,7 +198,9 @@ impl Store {
             .await?;
         let paths = top.objects.iter().map(|file| &file.location).chain(&top.common_prefixes);
         let mut names = paths.filter(|path| **path != self.prefix).filter_map(Path::filename);
-        Ok(names.find(|name| !name.starts_with('.') && *name != "lost+found").map(str::to_owned))
+        Ok(names
+            .find(|name| !name.starts_with('.') && !["lost+found", self.neighbour].contains(name))
+            .map(str::to_owned))
     }
 
     /// Removes a folder of temporary files, as far as it can: they do no harm.

@@ -9,6 +9,19 @@ pub struct Economy {
     pub municipal: Option<Market>,
     pub common_stock: Stock,
     pub preferred_stock: Stock,
+    pub stress: Stress,
+}
+
+/// Fixed shocks in one year. The default has none.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Stress {
+    pub year: usize,
+    /// These two are added to the rates, and the rest are changes as shares.
+    pub inflation: f64,
+    pub interest: f64,
+    pub spread: f64,
+    pub common_stock: f64,
+    pub preferred_stock: f64,
 }
 
 impl Economy {

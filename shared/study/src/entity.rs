@@ -10,11 +10,29 @@ pub struct Entity {
     pub opening: Opening,
     pub tax_rate: f64,
     pub loss_carry_forward: f64,
+    pub minimum_tax: Option<MinimumTax>,
     pub dividends: Dividends,
     pub assets: Vec<AssetClass>,
     pub lines: Vec<Line>,
     /// In inuring order.
     pub treaties: Vec<Treaty>,
+    pub reinsurers: Vec<Reinsurer>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct MinimumTax {
+    pub rate: f64,
+    /// The share of exempt income that it counts.
+    pub exempt_share: f64,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Reinsurer {
+    pub name: String,
+    pub default_probability: f64,
+    pub recovery_rate: f64,
+    /// The year's gross catastrophe losses past which its chance of default is another, and that chance.
+    pub stress: Option<(f64, f64)>,
 }
 
 /// The opening statutory balance sheet, which balances.
@@ -150,14 +168,64 @@ pub struct Treaty {
     /// Indices of the lines covered, rising.
     pub lines: Vec<usize>,
     pub cover: Cover,
+    /// An index among the company's reinsurers.
+    pub reinsurer: Option<usize>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Cover {
     PerRisk(Vec<Layer>),
     Catastrophe(Vec<Layer>),
-    QuotaShare { share: f64, commission: f64 },
-    StopLoss { layers: Vec<Layer>, on_loss_ratio: bool },
+    QuotaShare {
+        share: f64,
+        commission: f64,
+    },
+    StopLoss {
+        layers: Vec<Layer>,
+        on_loss_ratio: bool,
+    },
+    /// On all that is paid on the opening reserves. Its terms and its one premium are amounts.
+    Retroactive(Vec<Layer>),
+}
+
+impl Cover {
+    pub fn layers(&self) -> &[Layer] {
+        match self {
+            Self::PerRisk(layers)
+            | Self::Catastrophe(layers)
+            | Self::StopLoss { layers, .. }
+            | Self::Retroactive(layers) => layers,
+            Self::QuotaShare { .. } => &[],
+        }
+    }
+
+    pub fn layers_mut(&mut self) -> &mut [Layer] {
+        match self {
+            Self::PerRisk(layers)
+            | Self::Catastrophe(layers)
+            | Self::StopLoss { layers, .. }
+            | Self::Retroactive(layers) => layers,
+            Self::QuotaShare { .. } => &mut [],
+        }
+    }
+
+    /// Its layers, or 1 for a quota share.
+    pub fn parts(&self) -> usize {
+        self.layers().len().max(1)
+    }
+
+    /// Whether it sees only totals over its lines.
+    pub fn is_aggregate(&self) -> bool {
+        matches!(self, Self::StopLoss { .. } | Self::Retroactive(_))
+    }
+}
+
+/// How a layer's price follows from its recoveries.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Load {
+    LossRatio(f64),
+    Deviations(f64),
+    HazardsExponent(f64),
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -169,6 +237,8 @@ pub struct Layer {
     /// The premium is `premium + rate × subject premium`; one of the two is 0.
     pub premium: Yearly<f64>,
     pub rate: Yearly<f64>,
+    /// With one, both are 0 until the pilot has found the `premium`.
+    pub load: Option<Load>,
     pub aggregate_deductible: f64,
     /// Infinite if there is none. It allows for the number of reinstatements.
     pub aggregate_limit: f64,

@@ -7,6 +7,7 @@
 mod capital;
 mod checked;
 mod decode;
+mod document;
 mod draft;
 mod economy;
 mod entity;
@@ -17,16 +18,20 @@ mod reference;
 mod resolve;
 mod schema;
 mod section;
+mod strategies;
+mod strategy;
 mod study;
 
 pub use capital::*;
 pub use draft::{Company, Draft, DraftLine, draft};
 pub use economy::*;
 pub use entity::*;
+pub use format::MAX_STRATEGIES;
 pub use players::*;
 pub use problems::Refusal;
 pub use reference::reference_page;
 pub use schema::json_schema;
+pub use strategy::*;
 pub use study::*;
 
 use problems::Problems;
@@ -42,6 +47,11 @@ pub const MAX_PATHS: u64 = 10_000_000_000;
 /// The bytes of the file with this name in the study's folder, or why there are none.
 pub type ReadFile<'a> = &'a dyn Fn(&str) -> Result<bytes::Bytes, String>;
 
+/// A study file's bytes as text, as [`Study::parse`] reads them.
+pub fn study_text(file: &str, bytes: &[u8]) -> Result<String, Refusal> {
+    decode::text(bytes).map_err(|cause| Refusal::whole_file(file, &cause))
+}
+
 impl Study {
     /// Reads a study that names no data file. `file` names it in messages.
     pub fn parse(file: &str, bytes: &[u8]) -> Result<Study, Refusal> {
@@ -50,10 +60,14 @@ impl Study {
 
     /// Reads the study in `bytes`, and asks `read` for each data file that it names.
     pub fn parse_with(file: &str, bytes: &[u8], read: ReadFile) -> Result<Study, Refusal> {
-        let text = decode::text(bytes).map_err(|cause| Refusal::whole_file(file, &cause))?;
+        let text = study_text(file, bytes)?;
         let mut problems = Problems::default();
-        let root = checked::document(&text, &mut problems);
-        let study = root.and_then(|root| resolve::study(&root, read, &mut problems));
+        let study = checked::document(&text, &mut problems).and_then(|document| {
+            let root = checked::study(&document, &mut problems);
+            let base = resolve::study(&root, read, None, &mut problems)
+                .filter(|_| !problems.has_errors())?;
+            Some(strategies::expand(&document, &root, base, read, &mut problems))
+        });
         match study {
             Some(study) if !problems.has_errors() => {
                 Ok(Study { warnings: problems.render(file, &text), ..study })

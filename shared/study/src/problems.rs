@@ -87,6 +87,25 @@ impl Problems {
         self.0.push_mut(Problem { is_error: false, span, message: message.into(), help: None })
     }
 
+    pub(crate) fn take(&mut self) -> Problems {
+        std::mem::take(self)
+    }
+
+    /// Takes in the problems of a changed copy of the study, less any that are known, saying where they arose.
+    pub(crate) fn adopt(&mut self, others: Problems, context: &str) {
+        for problem in others.0 {
+            let is_same = |known: &Problem| {
+                known.span == problem.span && known.message.ends_with(&problem.message)
+            };
+            if !self.is_flooded() && !self.0.iter().any(is_same) {
+                self.0.push(Problem {
+                    message: format!("{context}: {}", problem.message),
+                    ..problem
+                });
+            }
+        }
+    }
+
     pub(crate) fn has_errors(&self) -> bool {
         self.0.iter().any(|problem| problem.is_error)
     }

@@ -52,7 +52,8 @@ fn row(key: &Key) -> String {
         Kind::Numbers(bounds) => format!("list of numbers, {}", bounds.describe()),
         Kind::Texts => "list of texts".into(),
         Kind::Correlations => "number or matrix".into(),
-        Kind::Table(_) => "table".into(),
+        Kind::Table(_) | Kind::Changes => "table".into(),
+        Kind::Values => "list".into(),
         Kind::Tables(_) => "list of tables".into(),
         Kind::Random(_, table) => format!("[{0}](#a-{0})", table.name),
     };

@@ -2,9 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::format::{
-    Bounds, CORRELATION, Key, Kind, MAX_NAME_CHARS, MAX_TABLES, Need, STUDY, Table,
-};
+use crate::format::{Bounds, CORRELATION, Key, Kind, MAX_NAME_CHARS, Need, STUDY, Table};
 
 /// A draft-07 schema of keys, types and ranges. Checks across values need `tailrace check`.
 pub fn json_schema() -> String {
@@ -58,12 +56,14 @@ fn property(key: &Key) -> Value {
         Kind::ByYear(bounds) => json!({ "anyOf": [number(bounds), list(number(bounds))] }),
         Kind::Numbers(bounds) => list(number(bounds)),
         Kind::Texts => list(text),
+        Kind::Changes => json!({ "type": "object" }),
+        Kind::Values => json!({ "type": "array" }),
         Kind::Correlations => {
             json!({ "anyOf": [number(CORRELATION), list(list(number(CORRELATION)))] })
         }
         Kind::Table(table) => return link(table),
         Kind::Tables(table) => {
-            json!({ "type": "array", "items": link(table), "maxItems": MAX_TABLES })
+            json!({ "type": "array", "items": link(table), "maxItems": table.most_in_list() })
         }
         Kind::Random(bounds, table) => {
             json!({ "anyOf": [link(table), number(bounds), list(number(bounds))] })

@@ -3,9 +3,10 @@
 //! A value that was refused reads as NaN, an empty text or an empty list. Comparisons with NaN are
 //! false, so later checks stay quiet about a mistake that has already been reported.
 
+use crate::document::Node;
 use crate::problems::Span;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Value {
     /// Left out, with no default.
     Absent,
@@ -17,16 +18,18 @@ pub(crate) enum Value {
     Text(String),
     List(Vec<Item>),
     Table(Section),
+    /// Checked only once a strategy has put it in its place.
+    Raw(Node),
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Item {
     /// The value's place, or that of its table if it was left out.
     pub(crate) span: Span,
     pub(crate) value: Value,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Section {
     pub(crate) span: Span,
     /// Every key that the table may take, with defaults filled in.
@@ -134,6 +137,10 @@ impl Item {
             Value::Table(section) => Some(section),
             _ => None,
         }
+    }
+
+    pub(crate) fn raw(&self) -> Option<&Node> {
+        if let Value::Raw(node) = &self.value { Some(node) } else { None }
     }
 
     pub(crate) fn is_refused(&self) -> bool {

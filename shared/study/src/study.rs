@@ -4,7 +4,10 @@ use tailrace_math::{Copula, Count, Distribution};
 
 use tailrace_risk::{Design, Distortion};
 
-use crate::{Adequacy, Economy, Entity, Equilibrium, Formulas, NonMembers, Player, Pricing};
+use crate::{
+    Adequacy, Analysis, Comparison, Economy, Entity, Equilibrium, Formulas, NonMembers,
+    Optimization, PilotSize, Player, Pricing, Scope, Strategy,
+};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Study {
@@ -25,12 +28,21 @@ pub struct Study {
     /// The coalitions that are valued.
     pub design: Design,
     pub non_members: NonMembers,
+    /// If a coalition without the assets holds its minimum-variance portfolio, the year that it is of.
+    pub minimum_variance_year: Option<usize>,
     pub adequacy: Adequacy,
     pub formulas: Option<Formulas>,
     pub pricing: Option<Pricing>,
     pub equilibrium: Option<Equilibrium>,
     /// Christofides and Smith's λ, if the company is to be valued.
     pub friction: Option<f64>,
+    pub analysis: Analysis,
+    /// With the stresses and moved assumptions after them.
+    pub strategies: std::sync::Arc<[Strategy]>,
+    pub scope: Scope,
+    pub comparison: Comparison,
+    pub optimization: Optimization,
+    pub pilot: PilotSize,
     pub quantiles: Vec<f64>,
     pub tail_levels: Vec<f64>,
     /// Messages about things that are allowed but doubtful, ready to print.
@@ -55,6 +67,11 @@ pub struct DataFile {
 pub struct Yearly<T>(pub(crate) Vec<T>);
 
 impl<T> Yearly<T> {
+    /// The last of the `values` stands for any later years. `None` if there are none.
+    pub fn new(values: Vec<T>) -> Option<Yearly<T>> {
+        (!values.is_empty()).then_some(Yearly(values))
+    }
+
     pub(crate) fn same(value: T) -> Yearly<T> {
         Yearly(vec![value])
     }

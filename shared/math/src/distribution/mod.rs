@@ -3,6 +3,7 @@
 mod law;
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 pub use law::Law;
 
@@ -15,13 +16,21 @@ use crate::special::{ln_gamma_quantile, logit_beta_quantile};
 use crate::{Isa, ParameterError, Real, require, vectorized};
 
 /// A valid distribution with a finite mean, ready to draw from.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub struct Distribution {
-    quantile: Quantile,
+    /// Shared, since every strategy of a study has a copy.
+    quantile: Arc<Quantile>,
     /// No draw is above this.
     limit: f64,
     mean: f64,
     tail_index: f64,
+}
+
+impl PartialEq for Distribution {
+    fn eq(&self, other: &Self) -> bool {
+        (self.mean, self.limit) == (other.mean, other.limit)
+            && (Arc::ptr_eq(&self.quantile, &other.quantile) || self.quantile == other.quantile)
+    }
 }
 
 /// A quantile function, by the argument that it is simplest in.
@@ -166,14 +175,15 @@ impl Distribution {
         })?;
         let closed_form = law.closed_form_mean().filter(|_| limit.is_none());
         let limit = limit.unwrap_or(f64::INFINITY);
-        let mut made = Distribution { quantile: Quantile::of(law)?, limit, mean: 0.0, tail_index };
+        let mut made =
+            Distribution { quantile: Arc::new(Quantile::of(law)?), limit, mean: 0.0, tail_index };
         made.mean = closed_form.unwrap_or_else(|| made.integrate());
         Ok(made)
     }
 
     pub fn constant(value: f64) -> Distribution {
         Distribution {
-            quantile: Quantile::Score(OfScore::Normal { mean: value, std_dev: 0.0 }),
+            quantile: Arc::new(Quantile::Score(OfScore::Normal { mean: value, std_dev: 0.0 })),
             limit: f64::INFINITY,
             mean: value,
             tail_index: f64::INFINITY,
@@ -185,7 +195,7 @@ impl Distribution {
     }
 
     pub fn is_constant(&self) -> bool {
-        matches!(self.quantile, Quantile::Score(OfScore::Normal { std_dev: 0.0, .. }))
+        matches!(*self.quantile, Quantile::Score(OfScore::Normal { std_dev: 0.0, .. }))
     }
 
     pub fn has_finite_variance(&self) -> bool {
@@ -205,7 +215,7 @@ impl Distribution {
     #[inline(always)]
     pub fn at_score<S: Isa>(&self, z: Real<S>) -> Real<S> {
         vectorized!(S, {
-            if let Quantile::Score(quantile) = &self.quantile {
+            if let Quantile::Score(quantile) = &*self.quantile {
                 return quantile.at(z).min(self.limit);
             }
             let mut value = [(-z).normal_cdf()];
@@ -227,7 +237,7 @@ impl Distribution {
             };
         }
         vectorized!(S, {
-            match &self.quantile {
+            match &*self.quantile {
                 Quantile::Score(quantile) => {
                     each!(|survival| -survival.inverse_normal());
                     for value in values {
@@ -262,7 +272,7 @@ impl Distribution {
 
     /// The mean by summation, or by Simpson's rule over the normal score up to the limit.
     fn integrate(&self) -> f64 {
-        if let Quantile::Steps { values, survival } = &self.quantile {
+        if let Quantile::Steps { values, survival } = &*self.quantile {
             let before = std::iter::once(&1.0).chain(survival);
             let steps = values.iter().zip(before.zip(survival));
             return steps.map(|(value, (from, to))| value.min(self.limit) * (from - to)).sum();

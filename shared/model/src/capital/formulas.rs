@@ -97,7 +97,7 @@ impl<S: Isa> Company<'_, S> {
         values: &[(Real<S>, Real<S>)],
     ) -> ([Charged<S>; 2], Real<S>) {
         let (mut charges, mut interest) = ([Charged::none(); 2], Real::zero());
-        for (position, &(market, book)) in self.portfolio().positions.iter().zip(values) {
+        for (position, &(market, book)) in self.model.portfolio.positions.iter().zip(values) {
             let is_bond = position.class.is_carried_at_book();
             let stated = if is_bond && formulas.form != RbcForm::Madsen { book } else { market };
             let is_stock = !is_bond && position.class.kind != AssetKind::Cash;
@@ -118,7 +118,9 @@ impl<S: Isa> Company<'_, S> {
         lines: &[Vec<Flows<S>>],
         year: usize,
     ) -> [Charged<S>; 2] {
-        let planned = |at: usize| self.model.lines[at].planned(&self.state.gross[at]);
+        let planned = |at: usize| {
+            self.line(at).planned(self.gross(at), &self.stages.net[self.model.lines[at]].terms)
+        };
         let [mut written, mut expenses] =
             [self.totals[year].net_written_premium(), self.totals[year].expenses];
         for at in (0..self.model.lines.len()).filter(|_| year == 0) {
@@ -149,7 +151,7 @@ impl<S: Isa> Company<'_, S> {
 
     #[inline(always)]
     fn required(&self, formulas: &Formulas, work: &Workings<S>, year: usize) -> Required<S> {
-        let accounts = &work.accounts;
+        let accounts = &self.ledger.whole;
         let (opening, total) = (&self.model.study.entity.opening, &self.totals[year]);
         let ([bonds, stocks], interest) = self.on_assets(formulas, &accounts.history[year]);
         let [reserves, premium] = self.on_lines(formulas, &work.lines, year);
@@ -212,14 +214,6 @@ impl<S: Isa> Company<'_, S> {
     }
 
     pub(super) fn formulas(&self, work: &mut Workings<S>, block: &mut Block) {
-        self.keep(self.totals, Real::zero(), &mut work.accounts);
-        block.put(
-            Output::Opening,
-            self.first_path,
-            0,
-            0,
-            &[work.accounts.statements[0].economic_surplus],
-        );
         let Some(formulas) = &self.model.study.formulas else { return };
         vectorized!(S, {
             for year in usize::from(!block.wants(Output::Opening))..self.totals.len() {
@@ -227,8 +221,8 @@ impl<S: Isa> Company<'_, S> {
                     0 => (Output::Opening, 0, 1),
                     _ => (Output::Formulas, year - 1, 0),
                 };
-                let required = self.required(formulas, work, year).fields();
-                block.put(output, self.first_path, row, column, &required);
+                work.required[year] = self.required(formulas, work, year);
+                block.put(output, self.first_path, row, column, &work.required[year].fields());
             }
         })
     }

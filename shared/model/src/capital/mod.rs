@@ -1,34 +1,44 @@
-//! What the capital questions need of each path, beyond the company's own accounts.
+//! What is reported of the whole company on each path, once its accounts are kept.
 
 mod formulas;
 mod margins;
+mod outcomes;
 mod profits;
+mod sheets;
+mod treaties;
 
 use tailrace_math::{Isa, Real, vectorized};
-use tailrace_study::Study;
+use tailrace_study::{Line, Study};
 
 pub(crate) use formulas::Required;
 pub(crate) use margins::Margin;
 pub use margins::{Solved, solve_targets};
+pub(crate) use outcomes::Compared;
 pub(crate) use profits::{LineCosts, Valued};
+pub(crate) use treaties::Ceded;
 
 use crate::accounts::{Accounts, Statement, keep};
 use crate::coalitions::Holding;
 use crate::economy::Scenario;
-use crate::investments::Portfolio;
-use crate::underwriting::Flows;
-use crate::{Block, Model, Output, Pilot};
+use crate::engine::{CompanyModel, Ledger, Stages, State};
+use crate::output::headline_positions;
+use crate::reinsurance::{Row, StopLosses};
+use crate::underwriting::{Flows, Gross, LineModel};
+use crate::{Block, Output};
 
 pub(crate) struct CapitalModel {
     players: Vec<Holding>,
-    /// By line, its share of the stop losses' results.
-    stop_loss_shares: Vec<f64>,
+    /// For each cover on totals, its lines with their shares of its result.
+    cover_shares: Vec<Vec<(usize, f64)>>,
+    headlines: Vec<usize>,
 }
 
 /// The whole company on one vector of paths.
 pub(crate) struct Company<'a, S: Isa> {
-    pub(crate) model: &'a Model,
-    pub(crate) state: &'a crate::engine::Underwriting<S>,
+    pub(crate) model: &'a CompanyModel,
+    pub(crate) stages: &'a Stages,
+    pub(crate) state: &'a State<S>,
+    pub(crate) ledger: &'a Ledger<S>,
     /// By year.
     pub(crate) totals: &'a [Flows<S>],
     pub(crate) statements: &'a [Statement<S>],
@@ -37,11 +47,13 @@ pub(crate) struct Company<'a, S: Isa> {
 
 /// Room that is allocated once a block.
 pub(crate) struct Workings<S: Isa> {
-    /// By line and year, with its share of the stop losses.
+    /// By line and year, with its share of the covers on totals.
     lines: Vec<Vec<Flows<S>>>,
     /// By year: one player's flows, and the company's with its frictional costs.
     held: Vec<Flows<S>>,
     after_friction: Vec<Flows<S>>,
+    /// By year.
+    required: Vec<Required<S>>,
     accounts: Accounts<S>,
 }
 
@@ -52,70 +64,98 @@ impl<S: Isa> Workings<S> {
             lines: vec![by_year.clone(); study.entity.lines.len()],
             held: by_year.clone(),
             after_friction: by_year,
-            accounts: Accounts::with_history(study.years),
+            required: vec![Required::zero(); study.years + 1],
+            accounts: Accounts::new(study.years),
         }
     }
 }
 
 impl CapitalModel {
-    /// `is_covered` says whether a stop loss covers the line with that index.
-    pub(crate) fn new(study: &Study, is_covered: impl Fn(usize) -> bool) -> CapitalModel {
+    /// Lines share a stop loss by their premium, and a retroactive cover by their reserves.
+    pub(crate) fn new(study: &Study, stop_losses: &StopLosses) -> CapitalModel {
         let entity = &study.entity;
-        // The smallest number stands in for no premium, so that such lines share equally.
-        let size = |(at, line): (usize, &tailrace_study::Line)| {
-            f64::from(is_covered(at)) * line.premium.planned_earned(0).max(f64::MIN_POSITIVE)
+        let shares = |(lines, is_retroactive): (&[usize], bool)| {
+            let size = |line: &Line| {
+                if is_retroactive { line.opening_reserve() } else { line.premium.planned_earned(0) }
+            };
+            // The smallest number stands in for none, so that such lines share equally.
+            let sizes =
+                lines.iter().map(|&at| (at, size(&entity.lines[at]).max(f64::MIN_POSITIVE)));
+            let whole: f64 = sizes.clone().map(|size| size.1).sum();
+            sizes.map(|(at, size)| (at, size / whole)).collect()
         };
-        let sizes: Vec<f64> = entity.lines.iter().enumerate().map(size).collect();
-        let whole = sizes.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         CapitalModel {
             players: study
                 .players
                 .iter()
                 .map(|one| Holding::of([one].into_iter(), entity))
                 .collect(),
-            stop_loss_shares: sizes.iter().map(|size| size / whole).collect(),
+            cover_shares: stop_losses.covers().map(shares).collect(),
+            headlines: headline_positions(),
         }
     }
 }
 
 impl<S: Isa> Company<'_, S> {
+    #[inline(always)]
     fn scenario(&self) -> &Scenario<S> {
-        &self.state.scenario
+        &self.state.scenarios[self.model.economy]
     }
 
-    fn portfolio(&self) -> &Portfolio {
-        &self.model.portfolios[1]
+    #[inline(always)]
+    fn line(&self, at: usize) -> &LineModel {
+        &self.stages.gross[self.stages.net[self.model.lines[at]].gross].model
+    }
+
+    #[inline(always)]
+    fn gross(&self, line: usize) -> &Gross<S> {
+        self.model.gross(line, self.stages, self.state)
+    }
+
+    /// The line's large claims and events.
+    #[inline(always)]
+    fn rows(&self, line: usize) -> [&Row<S>; 2] {
+        self.state.projections[line].0.unwrap_or_default().1.map(|row| &self.state.rows[row])
     }
 
     /// The accounts again, with other `flows` or more opening capital.
     fn keep(&self, flows: &[Flows<S>], extra_capital: Real<S>, accounts: &mut Accounts<S>) {
-        let entity = &self.model.study.entity;
-        keep(entity, self.portfolio(), self.scenario(), flows, extra_capital, accounts);
+        keep(
+            &self.model.study.entity,
+            &self.model.portfolio,
+            self.scenario(),
+            flows,
+            Some(extra_capital),
+            accounts,
+        );
     }
 
-    fn share_stop_losses(&self, lines: &mut [Vec<Flows<S>>]) {
-        let (projections, shares) = (&self.state.projections, &self.model.capital.stop_loss_shares);
+    fn share_covers(&self, lines: &mut [Vec<Flows<S>>]) {
+        for ((_, projection), own) in self.state.projections.iter().zip(&mut *lines) {
+            own.copy_from_slice(&projection.flows);
+        }
         vectorized!(S, {
-            for (year, total) in self.totals.iter().enumerate() {
-                let mut stop_losses = *total;
-                for (_, projection) in projections {
-                    stop_losses.subtract(&projection.flows[year]);
-                }
-                for (((_, projection), &share), own) in
-                    projections.iter().zip(shares).zip(&mut *lines)
-                {
-                    own[year] = projection.flows[year];
-                    own[year].add_times(&stop_losses, share);
+            for (cover, shares) in self.model.capital.cover_shares.iter().enumerate() {
+                for &(line, share) in shares {
+                    for (year, own) in lines[line].iter_mut().enumerate().skip(1) {
+                        own.add_times(self.ledger.recoveries.effect(cover, year), share);
+                    }
                 }
             }
         })
     }
 
-    /// Fills whichever of the capital questions' tables `block` has.
-    pub(crate) fn report(&self, pilot: &Pilot, work: &mut Workings<S>, block: &mut Block) {
+    /// Fills whichever of the whole company's tables `block` has.
+    pub(crate) fn report(&self, work: &mut Workings<S>, block: &mut Block) {
+        let (study, pilot) = (&self.model.study, &self.model.pilot);
         let wants = |outputs: &[Output], block: &Block| outputs.iter().any(|&one| block.wants(one));
-        if wants(&Output::CAPITAL, block) || block.wants(Output::Opening) {
-            self.share_stop_losses(&mut work.lines);
+        let wants_formulas = study.formulas.is_some()
+            && wants(&[Output::Formulas, Output::Opening, Output::Outcomes], block);
+        if wants(&Output::COMPANY, block) || block.wants(Output::Headlines) {
+            self.sheets(block);
+        }
+        if wants(&Output::CAPITAL, block) || wants_formulas {
+            self.share_covers(&mut work.lines);
         }
         if block.wants(Output::PlayerProfits) {
             self.player_profits(work, block);
@@ -123,16 +163,29 @@ impl<S: Isa> Company<'_, S> {
         if block.wants(Output::LineCosts) {
             self.line_costs(&work.lines, block);
         }
-        if self.model.study.friction.is_some()
-            && wants(&[Output::Frictions, Output::Margins], block)
-        {
+        if study.friction.is_some() && wants(&[Output::Frictions, Output::Margins], block) {
             self.values(pilot, work, block);
         }
         if block.wants(Output::Margins) {
             self.margins(pilot, work, block);
         }
-        if wants(&[Output::Formulas, Output::Opening], block) {
+        if block.wants(Output::Opening) {
+            block.put(
+                Output::Opening,
+                self.first_path,
+                0,
+                0,
+                &[self.statements[0].economic_surplus],
+            );
+        }
+        if wants_formulas {
             self.formulas(work, block);
+        }
+        if block.wants(Output::Outcomes) {
+            self.outcomes(work, block);
+        }
+        if block.wants(Output::Treaties) {
+            self.treaties(block);
         }
     }
 }

@@ -43,7 +43,7 @@ record! {
 impl<S: Isa> Company<'_, S> {
     #[inline(always)]
     fn cash_return(&self, year: usize) -> Real<S> {
-        self.state.scenario.years[year - 1].cash_return
+        self.scenario().years[year - 1].cash_return
     }
 
     /// What cash earns on `funds` for the year, and on its underwriting cash flow for half of it.
@@ -109,7 +109,7 @@ impl<S: Isa> Company<'_, S> {
                         held.add(&line[year]);
                     }
                     for &(line, at, is_held) in &player.exceptions {
-                        let reserve = &self.state.gross[line].reserves_apart[at].flows[year];
+                        let reserve = &self.gross(line).reserves_apart[at].flows[year];
                         held.add_times(reserve, if is_held { 1.0 } else { -1.0 });
                     }
                 }
@@ -127,9 +127,9 @@ impl<S: Isa> Company<'_, S> {
 
     pub(super) fn line_costs(&self, lines: &[Vec<Flows<S>>], block: &mut Block) {
         vectorized!(S, {
-            for (row, (line, gross)) in lines.iter().zip(&self.state.gross).enumerate() {
+            for (row, line) in lines.iter().enumerate() {
                 let (net, gross_losses) = (&line[1], line[1].accident_year_gross_losses);
-                let commission = gross.premium[1].expenses - net.expenses;
+                let commission = self.gross(row).premium[1].expenses - net.expenses;
                 let recoveries = gross_losses - net.accident_year_net_losses;
                 let reinsurance_cost = net.ceded_premium - commission - recoveries;
                 let costs = LineCosts { gross_losses, reinsurance_cost };
@@ -154,7 +154,7 @@ impl<S: Isa> Company<'_, S> {
                 self.keep(&work.after_friction[..=year], Real::zero(), &mut work.accounts);
 
                 let valued = Valued {
-                    deflator: self.state.scenario.years[year - 1].deflator,
+                    deflator: self.scenario().years[year - 1].deflator,
                     dividends: work.accounts.statements[year].dividends,
                     surplus: work.accounts.statements[year].surplus,
                     net_written_premium: self.totals[year].net_written_premium(),

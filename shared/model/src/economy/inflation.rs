@@ -10,7 +10,9 @@ pub(super) struct InflationModel {
     rate_correlation: f64,
     keys: [StreamKey; 2],
     /// The distinct sensitivities in the study, with 1 first.
-    sensitivities: Vec<f64>,
+    pub(super) sensitivities: Vec<f64>,
+    /// A year, and a fixed shock in it.
+    stress: (usize, f64),
     horizon: usize,
     /// The most years from a balance sheet to the last payment on its reserves.
     run_off: usize,
@@ -53,6 +55,7 @@ impl InflationModel {
         InflationModel {
             moments: Moments::new(inflation.process, study.years + run_off),
             rate_correlation: inflation.rate_correlation,
+            stress: (study.economy.stress.year, study.economy.stress.inflation),
             horizon: study.years,
             keys,
             sensitivities,
@@ -74,16 +77,19 @@ impl InflationModel {
     }
 
     pub(super) fn simulate<S: Isa>(&self, first_path: u64, prices: &mut Prices<S>) {
-        if self.moments.volatility() == 0.0 {
+        if self.moments.volatility() == 0.0 && self.stress.1 == 0.0 {
             return;
         }
         vectorized!(S, {
             let mut rates = self.keys[0].stream::<S>(first_path);
             let mut own = self.keys[1].stream::<S>(first_path);
             let (mut surprise, mut total) = (Real::zero(), Real::zero());
-            for entry in &mut prices.surprises[1..] {
+            for (year, entry) in prices.surprises.iter_mut().enumerate().skip(1) {
                 let shock = correlated(rates.normal(), self.rate_correlation, own.normal());
                 surprise = self.moments.step(surprise, shock);
+                if year == self.stress.0 {
+                    surprise += self.stress.1;
+                }
                 total += surprise;
                 *entry = (surprise, total);
             }

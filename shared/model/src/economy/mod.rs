@@ -57,7 +57,15 @@ record! {
     }
 }
 
+/// What is at risk. The rest stays on the path that has no shocks.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Live {
+    pub(crate) inflation: bool,
+    pub(crate) markets: bool,
+}
+
 pub(crate) struct EconomyModel {
+    live: Live,
     economy: Economy,
     inflation: InflationModel,
     bonds: BondModel,
@@ -71,6 +79,8 @@ pub(crate) struct EconomyModel {
     horizon: usize,
     run_off: usize,
     is_random: bool,
+    /// Whether bonds that nobody holds are priced too.
+    every_class: bool,
 }
 
 /// The economy on a vector of paths.
@@ -87,7 +97,6 @@ pub(crate) struct Scenario<S: Isa> {
     /// The same of the corporate spread and of the municipal ratio.
     issuer_states: Vec<[Real<S>; 2]>,
     is_filled: bool,
-    every_class: bool,
     /// By term.
     trial_prices: Vec<Real<S>>,
     /// By issuer, year and term. Empty for an issuer whose returns are not needed.
@@ -113,12 +122,10 @@ fn stock_parts<S: Isa>(stock: &Stock, total_return: Real<S>) -> (Real<S>, Real<S
 }
 
 impl EconomyModel {
-    pub(crate) fn new(study: &Study, key: StreamKey) -> EconomyModel {
+    pub(crate) fn new(study: &Study, key: StreamKey, live: Live) -> EconomyModel {
         let (economy, horizon) = (&study.economy, study.years);
         let run_off = study.entity.lines.iter().map(|l| l.payment_pattern.len()).max().unwrap_or(1);
-        let classes: Vec<_> = (study.entity.assets.iter())
-            .map(|c| (c.kind, c.market_value + c.target_weight + c.minimum_risk_weight > 0.0))
-            .collect();
+        let classes: Vec<_> = study.entity.assets.iter().map(|class| (class.kind, false)).collect();
         let terms = classes.iter().map(|class| match class.0 {
             AssetKind::Bond { maturity, .. } => maturity,
             _ => 0,
@@ -142,7 +149,10 @@ impl EconomyModel {
             spread: Moments::new(spread.unwrap_or_default(), horizon),
             municipal_ratio: Moments::new(ratio.unwrap_or_default(), horizon),
             prices_of_risk: economy.prices_of_risk(),
-            is_random: volatilities.iter().any(|&volatility| volatility > 0.0),
+            is_random: (live.inflation || live.markets)
+                && volatilities.iter().any(|&volatility| volatility > 0.0),
+            every_class: false,
+            live,
             economy: economy.clone(),
             keys,
             classes,
@@ -151,23 +161,44 @@ impl EconomyModel {
         }
     }
 
-    /// The share of a class's unrealised gain that becomes income each year, as its bonds near par.
-    pub(crate) fn amortisation(&self, kind: AssetKind) -> f64 {
-        match kind {
-            AssetKind::Bond { issuer, maturity } => {
-                1.0 / self.bonds.duration(issuer, maturity).max(1.0)
-            }
-            _ => 0.0,
+    /// Whether it gives the same scenarios.
+    pub(crate) fn is_like(&self, other: &EconomyModel) -> bool {
+        (self.live, self.run_off, &self.economy) == (other.live, other.run_off, &other.economy)
+            && self.inflation.sensitivities == other.inflation.sensitivities
+            && self
+                .classes
+                .iter()
+                .map(|class| class.0)
+                .eq(other.classes.iter().map(|class| class.0))
+    }
+
+    /// Makes it price whatever the study's company may hold.
+    pub(crate) fn serve(&mut self, study: &Study, every_class: bool) {
+        self.every_class |= every_class;
+        for ((_, is_held), class) in self.classes.iter_mut().zip(&study.entity.assets) {
+            *is_held |= study.minimum_variance_year.is_some()
+                || class.market_value + class.target_weight + class.minimum_risk_weight > 0.0;
         }
     }
 
-    /// Room for one vector of paths. Bonds that nobody holds are priced only with `every_class`.
-    pub(crate) fn scenario<S: Isa>(&self, every_class: bool) -> Scenario<S> {
+    /// Today's, in years, of a bond bought at par. Other classes have none.
+    pub(crate) fn duration(&self, kind: AssetKind) -> Option<f64> {
+        let AssetKind::Bond { issuer, maturity } = kind else { return None };
+        Some(self.bonds.duration(issuer, maturity))
+    }
+
+    /// The share of a class's unrealised gain that becomes income each year, as its bonds near par.
+    pub(crate) fn amortisation(&self, kind: AssetKind) -> f64 {
+        self.duration(kind).map_or(0.0, |years| 1.0 / years.max(1.0))
+    }
+
+    /// Room for one vector of paths.
+    pub(crate) fn scenario<S: Isa>(&self) -> Scenario<S> {
         let table = |terms: usize| vec![vec![Real::splat(1.0); terms]; self.horizon + 1];
         let zero_prices = ISSUERS.map(|wanted| {
             let terms = self.classes.iter().filter_map(|&(kind, held)| match kind {
                 AssetKind::Bond { issuer, maturity }
-                    if issuer == wanted && (held || every_class) =>
+                    if issuer == wanted && (held || self.every_class) =>
                 {
                     Some(maturity + 1)
                 }
@@ -188,7 +219,6 @@ impl EconomyModel {
                 .max_by_key(Vec::len)
                 .unwrap_or_default(),
             zero_prices,
-            every_class,
             is_filled: false,
         }
     }
@@ -197,11 +227,13 @@ impl EconomyModel {
         if std::mem::replace(&mut scenario.is_filled, true) && !self.is_random {
             return;
         }
-        self.inflation.simulate(first_path, &mut scenario.prices);
+        if self.live.inflation {
+            self.inflation.simulate(first_path, &mut scenario.prices);
+        }
         self.markets(first_path, scenario);
         self.curves(scenario);
         self.returns(scenario);
-        if scenario.every_class {
+        if self.every_class {
             self.deflate(scenario);
         }
     }
@@ -219,7 +251,9 @@ impl EconomyModel {
             let [mut state, mut spread, mut ratio, mut ln_deflator] = [Real::zero(); 4];
             for (year, out) in (1..).zip(&mut scenario.years) {
                 let mut draws = [Real::zero(); 5];
-                for (draw, stream) in draws.iter_mut().zip(&mut streams) {
+                for (draw, stream) in
+                    draws.iter_mut().zip(&mut streams).filter(|_| self.live.markets)
+                {
                     *draw = stream.normal();
                 }
                 let shocks = [draws[0], draws[1], draws[2]];
@@ -231,6 +265,21 @@ impl EconomyModel {
                 ratio = self.municipal_ratio.step(ratio, draws[4]);
                 ln_deflator -= rate + weighted(&shocks, self.prices_of_risk) + risk_variance / 2.0;
 
+                let mut stocks = [
+                    stock_return(&economy.common_stock, rate, &shocks),
+                    stock_return(&economy.preferred_stock, rate, &shocks),
+                ];
+                if year == economy.stress.year {
+                    state += economy.stress.interest;
+                    spread += libm::log1p(economy.stress.spread);
+                    for (total, change) in stocks
+                        .iter_mut()
+                        .zip([economy.stress.common_stock, economy.stress.preferred_stock])
+                    {
+                        *total += (*total + 1.0) * change;
+                    }
+                }
+
                 let surprise = price_level[year] / price_level[year - 1];
                 let long_price = self.bonds.ln_price(year, REPORTED_TERM, state);
                 scenario.rate_states[year] = state;
@@ -241,8 +290,8 @@ impl EconomyModel {
                     ten_year_yield: (long_price / -(REPORTED_TERM as f64)).exp_m1(),
                     spread_multiplier: self.spread.multiplier(spread, year),
                     municipal_multiplier: self.municipal_ratio.multiplier(ratio, year),
-                    common_stock_return: stock_return(&economy.common_stock, rate, &shocks),
-                    preferred_stock_return: stock_return(&economy.preferred_stock, rate, &shocks),
+                    common_stock_return: stocks[0],
+                    preferred_stock_return: stocks[1],
                     deflator: ln_deflator.exp(),
                 };
             }

@@ -6,6 +6,7 @@ use tailrace_study::Occurrences;
 /// Losses go through the stages of a draw this many at a time, to stay in the fastest cache.
 const BATCH: usize = 64;
 
+#[derive(PartialEq)]
 pub(super) struct Source {
     occurrences: Occurrences,
     /// A stream for each year, since paths use different numbers of draws.

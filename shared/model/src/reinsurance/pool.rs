@@ -4,13 +4,13 @@
 //! through the aggregate terms of a per-risk cover. Its treaties are applied afresh for each subset
 //! of its lines that some coalition holds. Most pools are a single line.
 
-use tailrace_math::{Isa, StreamKey, vectorized};
+use tailrace_math::{Isa, Real, StreamKey, vectorized};
 use tailrace_study::{Cover, Layer, Study};
 
 use super::Premiums;
-use super::layer::has_aggregate_terms;
+use super::layer::{after_aggregate_terms, has_aggregate_terms, reinstatement_premium};
 use super::occurrences::{Drawn, Source};
-use super::recovery::{PartState, Tower, quota_share};
+use super::recovery::{PartState, Tower, in_layer_total, quota_share};
 use crate::economy::Prices;
 use crate::record::record;
 
@@ -30,10 +30,30 @@ record! {
     }
 }
 
-pub(crate) struct Pool {
+record! {
+    /// What one layer, or a quota share, does for a line in a year.
+    struct Cut {
+        /// What it pays, in that year's prices.
+        ceded: Money,
+        /// The line's part of the price of reinstatements, as a share of the layer's premium.
+        reinstated: Ratio,
+        /// 1 if the layer ran out, on any line.
+        exhausted: Count,
+    }
+}
+
+/// One line's large claims or events, among some subset of its pool.
+pub(crate) struct Row<S: Isa> {
+    /// By index.
+    pub(crate) outcomes: Vec<Outcome<S>>,
+    /// By index, and then through the pool's steps and their layers. Empty unless they are needed.
+    pub(crate) cuts: Vec<Vec<Cut<S>>>,
+}
+
+#[derive(PartialEq)]
+pub(super) struct Pool {
     /// Indices of the study's lines, rising.
-    pub(crate) lines: Vec<usize>,
-    sources: Vec<Source>,
+    pub(super) lines: Vec<usize>,
     /// In the order of their sources.
     parts: Vec<Part>,
     steps: Vec<Step>,
@@ -41,6 +61,7 @@ pub(crate) struct Pool {
 }
 
 /// One line's share of one source.
+#[derive(PartialEq)]
 struct Part {
     source: usize,
     line: usize,
@@ -48,12 +69,14 @@ struct Part {
     inflation_sensitivity: f64,
 }
 
+#[derive(PartialEq)]
 struct Step {
     /// Indices of the lines covered.
     lines: Vec<usize>,
     terms: Terms,
 }
 
+#[derive(PartialEq)]
 enum Terms {
     QuotaShare(f64),
     /// With the layers' premiums, by index.
@@ -62,31 +85,31 @@ enum Terms {
 
 /// Room that all pools use in turn. It grows to the most claims met, and is then reused.
 pub(crate) struct Workspace<S: Isa> {
-    drawn: Vec<Drawn<S>>,
+    pub(super) drawn: Vec<Drawn<S>>,
     parts: Vec<PartState<S>>,
     tower: Tower<S>,
 }
 
 impl<S: Isa> Workspace<S> {
-    pub(crate) fn new(pools: &[Pool]) -> Self {
-        let most = |size: fn(&Pool) -> usize| pools.iter().map(size).max().unwrap_or(0);
+    pub(super) fn new(sources: usize, parts: usize) -> Self {
         Workspace {
-            drawn: vec![Drawn::empty(); most(|pool| pool.sources.len())],
-            parts: vec![PartState::empty(); most(|pool| pool.parts.len())],
+            drawn: vec![Drawn::empty(); sources],
+            parts: vec![PartState::empty(); parts],
             tower: Tower::empty(),
         }
     }
 }
 
 impl Pool {
-    /// The pools of large claims, or of events, for every line that has any.
-    pub(crate) fn all(
+    /// The pools of large claims, or of events, for every line that has any, each with the treaty and
+    /// layer of its cuts. `number` gives a source its number.
+    pub(super) fn all(
         study: &Study,
         is_of_events: bool,
         premiums: &Premiums,
-        root: StreamKey,
-        line_keys: &[StreamKey],
-    ) -> Vec<Pool> {
+        (root, line_keys): (StreamKey, &[StreamKey]),
+        number: &mut dyn FnMut(Source) -> usize,
+    ) -> Vec<(Pool, Vec<(usize, usize)>)> {
         let entity = &study.entity;
         let tower = |cover: &Cover| match (cover, is_of_events) {
             (Cover::PerRisk(layers), false) | (Cover::Catastrophe(layers), true) => {
@@ -121,79 +144,138 @@ impl Pool {
         }
 
         let pool = |lines: Vec<usize>| {
-            let mut pool =
-                Pool { lines, sources: vec![], parts: vec![], steps: vec![], is_of_events };
-            for (occurrences, key, shares) in &sources {
-                let source = pool.sources.len();
-                for &(line, share) in shares.iter().filter(|share| pool.lines.contains(&share.0)) {
+            let (mut parts, mut steps, mut cuts) = (Vec::new(), Vec::new(), Vec::new());
+            for (occurrences, key, shares) in
+                sources.iter().filter(|one| one.2.iter().any(|share| lines.contains(&share.0)))
+            {
+                let source = number(Source::new(occurrences, *key, study.years));
+                for &(line, share) in shares.iter().filter(|share| lines.contains(&share.0)) {
                     let inflation_sensitivity = entity.lines[line].inflation_sensitivity;
-                    pool.parts.push(Part { source, line, share, inflation_sensitivity });
-                }
-                if pool.parts.last().is_some_and(|part| part.source == source) {
-                    pool.sources.push(Source::new(occurrences, *key, study.years));
+                    parts.push(Part { source, line, share, inflation_sensitivity });
                 }
             }
-            for (treaty, deposits) in entity.treaties.iter().zip(&premiums.deposits) {
+            for (at, (treaty, deposits)) in
+                entity.treaties.iter().zip(&premiums.deposits).enumerate()
+            {
                 let terms = match treaty.cover {
                     Cover::QuotaShare { share, .. } => Some(Terms::QuotaShare(share)),
                     _ => tower(&treaty.cover).map(|layers| Terms::Tower(layers, deposits.clone())),
                 };
-                if treaty.lines.iter().any(|line| pool.lines.contains(line)) {
-                    pool.steps
-                        .extend(terms.map(|terms| Step { lines: treaty.lines.clone(), terms }));
+                if let Some(terms) =
+                    terms.filter(|_| treaty.lines.iter().any(|line| lines.contains(line)))
+                {
+                    steps.push(Step { lines: treaty.lines.clone(), terms });
+                    cuts.extend((0..treaty.cover.parts()).map(|layer| (at, layer)));
                 }
             }
-            pool
+            (Pool { lines, parts, steps, is_of_events }, cuts)
         };
         groups.into_iter().map(pool).collect()
     }
 
-    pub(crate) fn is_of_events(&self) -> bool {
-        self.is_of_events
+    /// Each part's.
+    pub(super) fn sources(&self) -> impl Iterator<Item = usize> {
+        self.parts.iter().map(|part| part.source)
     }
 
-    /// Draws the year with this index into the workspace.
-    pub(crate) fn draw<S: Isa>(&self, first_path: u64, index: usize, work: &mut Workspace<S>) {
-        for (source, drawn) in self.sources.iter().zip(&mut work.drawn) {
-            source.draw(first_path, index, drawn);
-        }
+    /// Numbers its sources by their places in `drawn`, which is sorted.
+    pub(super) fn renumber(&mut self, drawn: &[usize]) {
+        self.parts
+            .iter_mut()
+            .for_each(|part| part.source = drawn.partition_point(|&one| one < part.source));
+    }
+
+    pub(super) fn cuts(&self) -> usize {
+        self.steps
+            .iter()
+            .map(|step| if let Terms::Tower(layers, _) = &step.terms { layers.len() } else { 1 })
+            .sum()
     }
 
     /// Applies the treaties to the drawn losses of the lines in `members` alone. Each member is a
-    /// line's index with the row of `outcomes` that it fills.
-    pub(crate) fn apply<S: Isa>(
+    /// line's index with the row that it fills.
+    pub(super) fn apply<S: Isa>(
         &self,
         index: usize,
         members: &[(usize, usize)],
         prices: &Prices<S>,
         work: &mut Workspace<S>,
-        outcomes: &mut [Vec<Outcome<S>>],
+        rows: &mut [Row<S>],
     ) {
         let row_of = |part: &Part| members.iter().find(|member| member.0 == part.line).map(|m| m.1);
+        let is_itemised = !rows[members[0].1].cuts[index].is_empty();
         vectorized!(S, {
             for (part, state) in self.parts.iter().zip(&mut work.parts) {
                 let prices = prices.index(part.inflation_sensitivity).actual[index + 1];
                 state.reset(part.source, prices * part.share, &work.drawn);
             }
+            for member in members {
+                rows[member.1].outcomes[index] = Outcome::zero();
+                rows[member.1].cuts[index].fill(Cut::zero());
+            }
+            let mut cut = 0;
             for (number, step) in self.steps.iter().enumerate() {
                 for (part, state) in self.parts.iter().zip(&mut work.parts) {
                     state.is_covered = row_of(part).is_some() && step.lines.contains(&part.line);
                 }
-                let net_down = self.needs_each_loss(number + 1);
                 let parts = &mut work.parts[..self.parts.len()];
+                macro_rules! itemise {
+                    (|$state:ident| $own:expr) => {{
+                        for (part, $state) in self
+                            .parts
+                            .iter()
+                            .zip(&*parts)
+                            .filter(|one| is_itemised && one.1.is_covered)
+                        {
+                            let Some(row) = row_of(part) else { continue };
+                            let (own, all): (Cut<S>, _) = ($own, &mut rows[row].cuts[index][cut]);
+                            all.add(&own);
+                            all.exhausted = own.exhausted;
+                        }
+                        cut += 1;
+                    }};
+                }
                 match &step.terms {
-                    Terms::QuotaShare(share) => quota_share(*share, parts),
+                    &Terms::QuotaShare(share) => {
+                        itemise!(|state| Cut {
+                            ceded: (state.outcome.gross - state.outcome.ceded) * share,
+                            ..Cut::zero()
+                        });
+                        quota_share(share, parts);
+                    }
                     Terms::Tower(layers, premiums) => {
-                        work.tower.apply(layers, &premiums[index], net_down, &work.drawn, parts);
+                        let largest = if is_itemised {
+                            work.tower.largest(&work.drawn, parts)
+                        } else {
+                            Real::zero()
+                        };
+                        work.tower.apply(
+                            layers,
+                            &premiums[index],
+                            self.needs_each_loss(number + 1),
+                            &work.drawn,
+                            parts,
+                        );
+                        for (at, layer) in layers.iter().enumerate().filter(|_| is_itemised) {
+                            let total = in_layer_total(parts, at);
+                            let paid = after_aggregate_terms(layer, total);
+                            let is_left = largest
+                                .below(layer.excess + layer.limit)
+                                .select(paid, f64::INFINITY)
+                                .below(layer.aggregate_limit);
+                            itemise!(|state| Cut {
+                                ceded: state.in_layers[at] * work.tower.recovered[at],
+                                reinstated: reinstatement_premium(layer, 1.0, paid)
+                                    * state.in_layers[at].share_of(total),
+                                exhausted: is_left.select(0.0, 1.0),
+                            });
+                        }
                     }
                 }
             }
-            for member in members {
-                outcomes[member.1][index] = Outcome::zero();
-            }
             for (part, state) in self.parts.iter().zip(&work.parts) {
                 let Some(row) = row_of(part) else { continue };
-                let outcome = &mut outcomes[row][index];
+                let outcome = &mut rows[row].outcomes[index];
                 outcome.add(&state.outcome);
                 if self.is_of_events {
                     outcome.largest_net = outcome.largest_net.max(state.largest(&work.drawn));

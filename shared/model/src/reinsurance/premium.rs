@@ -4,7 +4,7 @@ use tailrace_math::{Isa, Real};
 use tailrace_study::{Cover, Study};
 
 /// An amount that is `fixed + rate × gross earned premium`.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Linear {
     fixed: f64,
     rate: f64,
@@ -22,7 +22,7 @@ impl Linear {
 }
 
 /// One line's cessions in one year.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Cession {
     pub(crate) net_premium: Linear,
     /// Received from quota shares.
@@ -37,9 +37,16 @@ pub(crate) struct Premiums {
     /// Each layer's premium at the planned volume, by treaty, index and layer. Reinstatements are
     /// priced on it.
     pub(super) deposits: Vec<Vec<Vec<f64>>>,
+    /// The same and then by the treaty's lines: what each pays, less commission.
+    pub(crate) prices: Vec<Vec<Vec<Vec<Linear>>>>,
 }
 
 impl Premiums {
+    #[inline(always)]
+    pub(crate) fn deposit(&self, treaty: usize, index: usize, layer: usize) -> f64 {
+        self.deposits[treaty][index].get(layer).copied().unwrap_or(0.0)
+    }
+
     pub(crate) fn new(study: &Study) -> Premiums {
         let entity = &study.entity;
         let none = Cession {
@@ -49,8 +56,15 @@ impl Premiums {
         };
         let mut cessions = vec![vec![none; study.years]; entity.lines.len()];
         let mut deposits = vec![vec![Vec::new(); study.years]; entity.treaties.len()];
-        for (treaty, deposits) in entity.treaties.iter().zip(&mut deposits) {
-            for (index, deposits) in deposits.iter_mut().enumerate() {
+        let mut prices: Vec<_> = entity
+            .treaties
+            .iter()
+            .map(|one| vec![vec![Vec::new(); one.cover.parts()]; study.years])
+            .collect();
+        for ((treaty, deposits), prices) in
+            entity.treaties.iter().zip(&mut deposits).zip(&mut prices)
+        {
+            for (index, (deposits, prices)) in deposits.iter_mut().zip(prices).enumerate() {
                 let planned = |line: usize| entity.lines[line].premium.planned_earned(index);
                 let volume: f64 = treaty.lines.iter().map(|&line| planned(line)).sum();
                 match &treaty.cover {
@@ -63,11 +77,14 @@ impl Premiums {
                             };
                             let net = &mut cessions[line][index].net_premium;
                             let subject = *net;
-                            for (layer, deposit) in layers.iter().zip(&mut *deposits) {
+                            for ((layer, deposit), prices) in
+                                layers.iter().zip(&mut *deposits).zip(&mut *prices)
+                            {
                                 let flat =
                                     Linear { fixed: layer.premium.at(index) * weight, rate: 0.0 };
                                 let price = flat.plus(*layer.rate.at(index), subject);
                                 *deposit += price.fixed + price.rate * planned(line);
+                                prices.push(price);
                                 *net = net.plus(-1.0, price);
                             }
                         }
@@ -79,13 +96,15 @@ impl Premiums {
                             cession.commission =
                                 cession.commission.plus(share * commission, subject);
                             cession.net_premium = subject.plus(-share, subject);
+                            prices[0]
+                                .push(none.commission.plus(share * (1.0 - commission), subject));
                             cession.kept *= 1.0 - share;
                         }
                     }
-                    Cover::StopLoss { .. } => {}
+                    Cover::StopLoss { .. } | Cover::Retroactive(_) => {}
                 }
             }
         }
-        Premiums { cessions, deposits }
+        Premiums { cessions, deposits, prices }
     }
 }

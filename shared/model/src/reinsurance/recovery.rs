@@ -21,7 +21,7 @@ pub(super) struct PartState<S: Isa> {
     /// The sizes once a tower has changed them. Until then they are the source's own, uncopied.
     netted: Vec<Real<S>>,
     /// Its losses to each layer of the tower in hand.
-    in_layers: Vec<Real<S>>,
+    pub(super) in_layers: Vec<Real<S>>,
 }
 
 impl<S: Isa> PartState<S> {
@@ -66,12 +66,25 @@ impl<S: Isa> PartState<S> {
 pub(super) struct Tower<S: Isa> {
     subject: Vec<Real<S>>,
     /// For each layer, the share of its losses that reinsurers pay.
-    recovered: Vec<Real<S>>,
+    pub(super) recovered: Vec<Real<S>>,
 }
 
 impl<S: Isa> Tower<S> {
     pub(super) fn empty() -> Self {
         Tower { subject: Vec::new(), recovered: Vec::new() }
+    }
+
+    /// The largest loss that a tower on the covered parts would see.
+    #[inline(always)]
+    pub(super) fn largest(&mut self, drawn: &[Drawn<S>], parts: &[PartState<S>]) -> Real<S> {
+        let mut largest = Real::zero();
+        for of_source in parts.chunk_by(|a, b| a.source == b.source) {
+            subject_losses(drawn, of_source, &mut self.subject);
+            for loss in &self.subject {
+                largest = largest.max(*loss);
+            }
+        }
+        largest
     }
 
     /// Aggregate terms cut every recovery of the year in the same proportion, so the result does
@@ -90,10 +103,7 @@ impl<S: Isa> Tower<S> {
         }
         self.recovered.clear();
         for (number, (layer, &premium)) in layers.iter().zip(premiums).enumerate() {
-            let mut total = Real::zero();
-            for state in parts.iter().filter(|state| state.is_covered) {
-                total += state.in_layers[number];
-            }
+            let total = in_layer_total(parts, number);
             let paid = after_aggregate_terms(layer, total);
             let share = paid.share_of(total) * layer.share;
             let reinstatement = reinstatement_premium(layer, premium, paid);
@@ -110,6 +120,16 @@ impl<S: Isa> Tower<S> {
             }
         }
     }
+}
+
+/// The covered parts' losses to the layer with this number.
+#[inline(always)]
+pub(super) fn in_layer_total<S: Isa>(parts: &[PartState<S>], layer: usize) -> Real<S> {
+    let mut total = Real::zero();
+    for state in parts.iter().filter(|state| state.is_covered) {
+        total += state.in_layers[layer];
+    }
+    total
 }
 
 #[inline(always)]

@@ -1,49 +1,149 @@
-//! Aggregate stop losses, on each accident year's total over several lines.
+//! Covers on totals over several lines: stop losses on each accident year, and retroactive covers on
+//! the opening reserves.
 //!
 //! Reinsurers pay once the company's own payments pass the attachment. What they will owe on the
 //! booked and on the true ultimate reduces the booked and the true reserves.
 
 use tailrace_math::{Isa, Real, vectorized};
-use tailrace_study::{Cover, Layer, Study};
+use tailrace_study::{Cover, Layer, Study, Treaty};
 
-use crate::underwriting::{AccidentYear, Flows, Projection, Standing};
+use super::Uncollected;
+use crate::underwriting::{AccidentYear, Flows, Projection, Shape, Standing};
 
 struct StopLoss {
-    lines: Vec<usize>,
-    layers: Vec<Layer>,
+    /// Among all the company's treaties.
+    index: usize,
+    treaty: Treaty,
     on_loss_ratio: bool,
-    /// The earlier stop losses on some of these lines, which inure to this one.
+    is_retroactive: bool,
+    /// The earlier covers of the same kind on some of these lines, which inure to this one.
     inuring: Vec<usize>,
 }
 
 pub(crate) struct StopLosses(Vec<StopLoss>);
 
-/// Each stop loss's premium and recoveries for the accident year in hand.
-pub(crate) struct Recoveries<S: Isa>(Vec<AccidentYear<S>>);
+/// One cover's figures.
+#[derive(Clone)]
+struct Recovery<S: Isa> {
+    /// Its price and recoveries for the accident year in hand.
+    in_hand: AccidentYear<S>,
+    /// By year, what opening reserves that are parted from their lines add to its subject.
+    adjustments: Vec<Standing<S>>,
+    /// By index, the subject premium and the subject losses' true ultimate.
+    subjects: Vec<[Real<S>; 2]>,
+    /// By year, what it adds to the company's flows.
+    effects: Vec<Flows<S>>,
+}
+
+pub(crate) struct Recoveries<S: Isa>(Vec<Recovery<S>>);
+
+impl<S: Isa> Recoveries<S> {
+    #[inline(always)]
+    pub(crate) fn effect(&self, cover: usize, year: usize) -> &Flows<S> {
+        &self.0[cover].effects[year]
+    }
+}
 
 impl StopLoss {
+    /// The layer's attachment and width.
     #[inline(always)]
-    fn recovery<S: Isa>(&self, losses: Real<S>, premium: Real<S>) -> Real<S> {
+    fn ends<S: Isa>(&self, layer: &Layer, premium: Real<S>) -> (Real<S>, Real<S>) {
         let scale = if self.on_loss_ratio { premium.max(0.0) } else { Real::splat(1.0) };
+        (
+            scale * layer.excess,
+            if layer.limit.is_finite() { scale * layer.limit } else { layer.limit.into() },
+        )
+    }
+
+    #[inline(always)]
+    fn recovery<S: Isa>(&self, layers: &[Layer], losses: Real<S>, premium: Real<S>) -> Real<S> {
         let mut total = Real::zero();
-        for layer in &self.layers {
-            let above = (losses - scale * layer.excess).max(0.0);
-            let within =
-                if layer.limit.is_finite() { above.min(scale * layer.limit) } else { above };
-            total += within * layer.share;
+        for layer in layers {
+            let (excess, limit) = self.ends(layer, premium);
+            total += (losses - excess).clamp(0.0, limit) * layer.share;
         }
         total
     }
 
     #[inline(always)]
     fn recovered<S: Isa>(&self, subject: &Standing<S>, premium: Real<S>) -> Standing<S> {
-        let paid = self.recovery(subject.paid, premium);
-        let booked = self.recovery(subject.paid + subject.booked, premium) - paid;
+        let layers = self.treaty.cover.layers();
+        let paid = self.recovery(layers, subject.paid, premium);
+        let booked = self.recovery(layers, subject.paid + subject.booked, premium) - paid;
         Standing {
             paid,
             booked,
-            ultimate: self.recovery(subject.paid + subject.ultimate, premium) - paid,
+            ultimate: self.recovery(layers, subject.paid + subject.ultimate, premium) - paid,
             discounted: booked * subject.discounted.abs().share_of(subject.booked.abs()),
+        }
+    }
+
+    /// Adds the accident year with this index to the effects of `own`.
+    #[inline(always)]
+    fn follow<'a, S: Isa>(
+        &self,
+        (index, years): (usize, usize),
+        line: &impl Fn(usize) -> &'a Projection<S>,
+        defaults: &[Vec<Real<S>>],
+        earlier: &[Recovery<S>],
+        own: &mut Recovery<S>,
+    ) {
+        let mut premium = Real::zero();
+        if !self.is_retroactive {
+            for &covered in &self.treaty.lines {
+                premium += line(covered).accident_years[index].subject_premium;
+            }
+            for &at in &self.inuring {
+                premium -= earlier[at].in_hand.subject_premium;
+            }
+        }
+        let mut price = Real::zero();
+        for layer in self.treaty.cover.layers() {
+            price += premium * *layer.rate.at(index) + *layer.premium.at(index);
+        }
+        own.in_hand.subject_premium = price;
+        let first = &mut own.effects[index + 1];
+        first.underwriting_cash_flow -= price;
+        if self.is_retroactive {
+            // Booked as a loss paid, it leaves every ratio to premium alone.
+            first.net_paid_losses += price;
+            first.ceded_incurred_losses -= price;
+        } else {
+            first.ceded_premium += price;
+        }
+
+        let (mut last, mut uncollected) = (Standing::zero(), Uncollected::none());
+        for year in index + 1..=years {
+            let mut subject = std::mem::replace(&mut own.adjustments[year], Standing::zero());
+            for &covered in &self.treaty.lines {
+                subject.add(match self.is_retroactive {
+                    true => &line(covered).opening_reserves[year],
+                    false => &line(covered).accident_years[index].standings[year],
+                });
+            }
+            for &at in &self.inuring {
+                subject.subtract(&earlier[at].in_hand.standings[year]);
+            }
+            let (mut now, flows) = (self.recovered(&subject, premium), &mut own.effects[year]);
+            own.in_hand.standings[year] = now;
+            if year == index + 1 {
+                own.subjects[index] = [premium, subject.paid + subject.ultimate];
+                if !self.is_retroactive {
+                    flows.accident_year_net_losses -= now.paid + now.ultimate;
+                }
+            }
+            if let Some(reinsurer) = self.treaty.reinsurer {
+                now.subtract(
+                    &uncollected.next(&own.in_hand.standings[year], defaults[reinsurer][year - 1]),
+                );
+            }
+            flows.net_paid_losses -= now.paid - last.paid;
+            flows.underwriting_cash_flow += now.paid - last.paid;
+            flows.ceded_incurred_losses += now.incurred_since(&last);
+            flows.loss_reserves -= now.booked;
+            flows.ultimate_reserves -= now.ultimate;
+            flows.discounted_reserves -= now.discounted;
+            last = now;
         }
     }
 }
@@ -51,29 +151,72 @@ impl StopLoss {
 impl StopLosses {
     pub(crate) fn new(study: &Study) -> StopLosses {
         let mut all: Vec<StopLoss> = Vec::new();
-        for treaty in &study.entity.treaties {
-            if let Cover::StopLoss { layers, on_loss_ratio } = &treaty.cover {
-                let is_within = |&earlier: &usize| treaty.lines.contains(&all[earlier].lines[0]);
-                let inuring = (0..all.len()).filter(is_within).collect();
-                let (lines, layers) = (treaty.lines.clone(), layers.clone());
-                all.push(StopLoss { lines, layers, on_loss_ratio: *on_loss_ratio, inuring });
-            }
+        for (index, treaty) in
+            study.entity.treaties.iter().enumerate().filter(|one| one.1.cover.is_aggregate())
+        {
+            let is_retroactive = matches!(treaty.cover, Cover::Retroactive(_));
+            let on_loss_ratio = matches!(treaty.cover, Cover::StopLoss { on_loss_ratio: true, .. });
+            let is_within = |other: &StopLoss| {
+                other.is_retroactive == is_retroactive
+                    && treaty.lines.contains(&other.treaty.lines[0])
+            };
+            let inuring = (0..all.len()).filter(|&at| is_within(&all[at])).collect();
+            all.push(StopLoss {
+                index,
+                treaty: treaty.clone(),
+                on_loss_ratio,
+                is_retroactive,
+                inuring,
+            });
         }
         StopLosses(all)
     }
 
-    pub(crate) fn cover(&self, line: usize) -> bool {
-        self.0.iter().any(|treaty| treaty.lines.contains(&line))
+    /// Each cover's lines, and whether it is retroactive.
+    pub(crate) fn covers(&self) -> impl Iterator<Item = (&[usize], bool)> {
+        self.0.iter().map(|cover| (&cover.treaty.lines[..], cover.is_retroactive))
+    }
+
+    pub(crate) fn shape(&self, line: usize) -> Shape {
+        let has = |kind: bool| {
+            self.covers()
+                .any(|(lines, is_retroactive)| is_retroactive == kind && lines.contains(&line))
+        };
+        Shape { has_stop_loss: has(false), has_retroactive: has(true) }
     }
 
     pub(crate) fn recoveries<S: Isa>(&self, years: usize) -> Recoveries<S> {
-        Recoveries(vec![AccidentYear::new(years); self.0.len()])
+        let one = Recovery {
+            in_hand: AccidentYear::new(years),
+            adjustments: vec![Standing::zero(); years + 1],
+            subjects: vec![[Real::zero(); 2]; years],
+            effects: vec![Flows::zero(); years + 1],
+        };
+        Recoveries(vec![one; self.0.len()])
     }
 
-    /// Takes the treaties' premium and recoveries out of `totals`, the lines' flows by year.
+    /// Adds `sign` times `change` to the line's opening reserves in this year, for the next [`Self::apply`].
+    #[inline(always)]
+    pub(crate) fn adjust<S: Isa>(
+        &self,
+        line: usize,
+        year: usize,
+        change: &Standing<S>,
+        sign: f64,
+        recoveries: &mut Recoveries<S>,
+    ) {
+        for (cover, own) in self.0.iter().zip(&mut recoveries.0) {
+            if year > 0 && cover.is_retroactive && cover.treaty.lines.contains(&line) {
+                own.adjustments[year].add_times(change, sign);
+            }
+        }
+    }
+
+    /// Takes the covers' premium and recoveries out of `totals`, the lines' flows by year.
     pub(crate) fn apply<'a, S: Isa>(
         &self,
         line: impl Fn(usize) -> &'a Projection<S>,
+        defaults: &[Vec<Real<S>>],
         Recoveries(recoveries): &mut Recoveries<S>,
         totals: &mut [Flows<S>],
     ) {
@@ -81,46 +224,46 @@ impl StopLosses {
             return;
         }
         vectorized!(S, {
-            for index in 0..totals.len() - 1 {
-                for (number, treaty) in self.0.iter().enumerate() {
-                    let mut premium = Real::zero();
-                    for &covered in &treaty.lines {
-                        premium += line(covered).accident_years[index].subject_premium;
-                    }
-                    for &earlier in &treaty.inuring {
-                        premium -= recoveries[earlier].subject_premium;
-                    }
-                    let mut price = Real::zero();
-                    for layer in &treaty.layers {
-                        price += premium * *layer.rate.at(index) + *layer.premium.at(index);
-                    }
-                    recoveries[number].subject_premium = price;
-                    totals[index + 1].ceded_premium += price;
-                    totals[index + 1].underwriting_cash_flow -= price;
-
-                    let mut last = Standing::zero();
-                    for (year, flows) in totals.iter_mut().enumerate().skip(index + 1) {
-                        let mut subject = Standing::zero();
-                        for &covered in &treaty.lines {
-                            subject.add(&line(covered).accident_years[index].standings[year]);
-                        }
-                        for &earlier in &treaty.inuring {
-                            subject.subtract(&recoveries[earlier].standings[year]);
-                        }
-                        let now = treaty.recovered(&subject, premium);
-                        flows.net_paid_losses -= now.paid - last.paid;
-                        flows.underwriting_cash_flow += now.paid - last.paid;
-                        flows.ceded_incurred_losses += now.incurred_since(&last);
-                        flows.loss_reserves -= now.booked;
-                        flows.ultimate_reserves -= now.ultimate;
-                        flows.discounted_reserves -= now.discounted;
-                        if year == index + 1 {
-                            flows.accident_year_net_losses -= now.paid + now.ultimate;
-                        }
-                        (recoveries[number].standings[year], last) = (now, now);
+            let years = totals.len() - 1;
+            for own in recoveries.iter_mut() {
+                own.effects[1..=years].fill(Flows::zero());
+            }
+            for index in 0..years {
+                for (number, cover) in self.0.iter().enumerate() {
+                    let (earlier, rest) = recoveries.split_at_mut(number);
+                    if index == 0 || !cover.is_retroactive {
+                        cover.follow((index, years), &line, defaults, earlier, &mut rest[0]);
                     }
                 }
             }
+            for own in recoveries.iter() {
+                for (total, effect) in totals.iter_mut().zip(&own.effects).skip(1) {
+                    total.add(effect);
+                }
+            }
         })
+    }
+
+    /// A layer's premium, its recovery and whether it is exhausted, if the treaty is one of these.
+    #[inline(always)]
+    pub(crate) fn layer<S: Isa>(
+        &self,
+        treaty: usize,
+        layer: usize,
+        index: usize,
+        recoveries: &Recoveries<S>,
+    ) -> Option<[Real<S>; 3]> {
+        let (cover, own) = self.0.iter().zip(&recoveries.0).find(|one| one.0.index == treaty)?;
+        if cover.is_retroactive && index > 0 {
+            return Some([Real::zero(); 3]);
+        }
+        let (layers, [premium, losses]) =
+            (&cover.treaty.cover.layers()[layer..=layer], own.subjects[index]);
+        let (excess, limit) = cover.ends(&layers[0], premium);
+        Some([
+            premium * *layers[0].rate.at(index) + *layers[0].premium.at(index),
+            cover.recovery(layers, losses, premium),
+            (losses - excess).below(limit).select(0.0, 1.0),
+        ])
     }
 }

@@ -36,7 +36,7 @@ record! {
         discounted_reserves: Money,
         /// The true ultimate cost of this year's accidents, before reinsurance.
         accident_year_gross_losses: Money,
-        /// The true ultimate cost of this year's accidents, after reinsurance.
+        /// The true ultimate cost of this year's accidents, after reinsurance and before any default on it.
         accident_year_net_losses: Money,
     }
 }
@@ -94,7 +94,14 @@ record! {
     }
 }
 
-/// One line's future, net of all treaties but stop losses.
+/// Which covers on totals a line has.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Shape {
+    pub(crate) has_stop_loss: bool,
+    pub(crate) has_retroactive: bool,
+}
+
+/// One line's future, net of all treaties but covers on totals.
 #[derive(Clone)]
 pub(crate) struct Projection<S: Isa> {
     /// By year. Year 0 has only the opening balances.
@@ -103,6 +110,10 @@ pub(crate) struct Projection<S: Isa> {
     pub(crate) accident_years: Vec<AccidentYear<S>>,
     /// By year, the booked reserves before this study's treaties. A stand-in has none.
     pub(crate) gross_reserves: Vec<Real<S>>,
+    /// By year. Empty unless a retroactive cover has the line.
+    pub(crate) opening_reserves: Vec<Standing<S>>,
+    /// Room to work out, by year, what defaults have cost.
+    pub(super) uncollected: Vec<Standing<S>>,
 }
 
 /// What a stop loss needs to know of one accident year.
@@ -121,21 +132,31 @@ impl<S: Isa> AccidentYear<S> {
 }
 
 impl<S: Isa> Projection<S> {
-    pub(crate) fn new(years: usize, has_stop_loss: bool) -> Self {
+    pub(crate) fn new(years: usize, Shape { has_stop_loss, has_retroactive }: Shape) -> Self {
         Projection {
             flows: vec![Flows::zero(); years + 1],
+            opening_reserves: vec![Standing::zero(); if has_retroactive { years + 1 } else { 0 }],
+            uncollected: vec![Standing::zero(); years + 1],
             gross_reserves: vec![Real::zero(); years + 1],
             accident_years: vec![AccidentYear::new(years); if has_stop_loss { years } else { 0 }],
         }
     }
 
-    /// Every figure, in the order that [`Projection::set`] takes them.
-    pub(crate) fn figures(&self) -> impl Iterator<Item = Real<S>> {
-        let accident_years = self.accident_years.iter().flat_map(|year| {
-            let standings = year.standings.iter().flat_map(Standing::fields);
-            std::iter::once(year.subject_premium).chain(standings)
-        });
-        self.flows.iter().flat_map(Flows::fields).chain(accident_years)
+    /// The figures that one of this shape has, in the order that [`Projection::set`] takes them.
+    #[inline(always)]
+    pub(crate) fn visit(&self, shape: Shape, mut visit: impl FnMut(&[Real<S>])) {
+        for flows in &self.flows {
+            visit(&flows.fields());
+        }
+        for year in self.accident_years.iter().filter(|_| shape.has_stop_loss) {
+            visit(&[year.subject_premium]);
+            for standing in &year.standings {
+                visit(&standing.fields());
+            }
+        }
+        for standing in self.opening_reserves.iter().filter(|_| shape.has_retroactive) {
+            visit(&standing.fields());
+        }
     }
 
     /// Gives every path the same figures.
@@ -146,5 +167,6 @@ impl<S: Isa> Projection<S> {
             year.subject_premium = figures.next().unwrap_or(f64::NAN).into();
             year.standings.fill_with(|| Standing::constant(figures));
         }
+        self.opening_reserves.fill_with(|| Standing::constant(figures));
     }
 }

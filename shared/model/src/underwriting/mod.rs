@@ -3,19 +3,21 @@
 //! Amounts of loss are held in the plan's prices. Unexpected inflation is applied as they are paid.
 
 mod flows;
+mod net;
 mod run_off;
 
 use tailrace_math::{Isa, Real, StreamKey, vectorized};
 use tailrace_study::{Line, Risk, Study};
 
-pub(crate) use flows::{AccidentYear, Flows, Losses, Projection};
+pub(crate) use flows::{AccidentYear, Flows, Losses, Projection, Shape};
+pub(crate) use net::{Exposure, Terms};
 pub(crate) use run_off::Standing;
 
 use crate::dependence::{Draw, Draws};
 use crate::economy::Scenario;
-use crate::reinsurance::{Cession, Outcome};
 use run_off::{Conditions, Pattern};
 
+#[derive(PartialEq)]
 pub(crate) struct LineModel {
     line: Line,
     position: usize,
@@ -26,8 +28,6 @@ pub(crate) struct LineModel {
     mean_shocks: Vec<f64>,
     /// By years elapsed, the share of a gap between true and booked losses still unrecognised.
     unrecognised: Vec<f64>,
-    /// By index.
-    cessions: Vec<Cession>,
     years: usize,
 }
 
@@ -55,12 +55,7 @@ struct Estimate<S: Isa> {
 }
 
 impl LineModel {
-    pub(crate) fn new(
-        study: &Study,
-        position: usize,
-        key: StreamKey,
-        cessions: Vec<Cession>,
-    ) -> Self {
+    pub(crate) fn new(study: &Study, position: usize, key: StreamKey) -> Self {
         let line = &study.entity.lines[position];
         let shocks =
             study.shocks.iter().filter(|shock| shock.members.contains(&Risk::Core(position)));
@@ -77,7 +72,6 @@ impl LineModel {
             years: study.years,
             line: line.clone(),
             position,
-            cessions,
         }
     }
 
@@ -85,7 +79,7 @@ impl LineModel {
         let by_year = vec![Standing::zero(); self.years + 1];
         let apart = if splits_lines { self.line.reserves.len() } else { 0 };
         Gross {
-            reserves_apart: vec![Projection::new(self.years, false); apart],
+            reserves_apart: vec![Projection::new(self.years, Shape::default()); apart],
             premium: vec![Flows::zero(); self.years + 1],
             core: vec![Estimate { amount: Real::zero(), shortfall: Real::zero() }; self.years],
             units: vec![by_year.clone(); self.years],
@@ -199,104 +193,6 @@ impl LineModel {
                     *flows = Flows::of_reserve(&unit[year], &unit[year.saturating_sub(1)]);
                 }
             }
-        }
-    }
-
-    /// Year 1's written and ceded premium and its expenses, as planned.
-    #[inline(always)]
-    pub(crate) fn planned<S: Isa>(&self, gross: &Gross<S>) -> Flows<S> {
-        let (Flows { gross_written_premium, gross_earned_premium: earned, .. }, cession) =
-            (gross.premium[1], &self.cessions[0]);
-        let expenses =
-            gross_written_premium * *self.line.expense_rate.at(0) + *self.line.fixed_expenses.at(0);
-        Flows {
-            ceded_premium: earned - cession.net_premium.at(earned),
-            expenses: expenses - cession.commission.at(earned),
-            gross_written_premium,
-            ..Flows::zero()
-        }
-    }
-
-    /// Brings the line's gross results together with its `claims` and `events`, by index.
-    pub(crate) fn project<S: Isa>(
-        &self,
-        scenario: &Scenario<S>,
-        gross: &Gross<S>,
-        [claims, events]: [&[Outcome<S>]; 2],
-        projection: &mut Projection<S>,
-    ) {
-        vectorized!(S, {
-            let prices = &scenario.prices.index(self.line.inflation_sensitivity).actual;
-            let (mut last_gross, mut last_net) = (gross.reserves[0], gross.reserves[0]);
-            for (year, flows) in projection.flows.iter_mut().enumerate() {
-                *flows = gross.premium[year];
-                let (mut all_gross, mut all_net) = (gross.reserves[year], gross.reserves[year]);
-                for index in 0..year {
-                    let (core, kept) = (gross.core[index], self.cessions[index].kept);
-                    let (claims, events) = (&claims[index], &events[index]);
-                    // Large claims and events are known in full once they occur.
-                    let known = (claims.gross + events.gross) / prices[index + 1];
-                    let recovered = (claims.ceded + events.ceded) / prices[index + 1];
-                    let hidden = core.shortfall * self.unrecognised[year - index];
-                    let (whole, net) =
-                        (core.amount + known, core.amount * kept + known - recovered);
-                    let whole = gross.units[index][year].scaled(whole, whole - hidden);
-                    let net = gross.units[index][year].scaled(net, net - hidden * kept);
-                    all_gross.add(&whole);
-                    all_net.add(&net);
-                    if let Some(accident_year) = projection.accident_years.get_mut(index) {
-                        accident_year.standings[year] = net;
-                    }
-                    flows.accident_year_gross_losses = whole.paid + whole.ultimate;
-                    flows.accident_year_net_losses = net.paid + net.ultimate;
-                }
-                projection.gross_reserves[year] = all_gross.booked;
-                flows.loss_reserves = all_net.booked;
-                flows.ultimate_reserves = all_net.ultimate;
-                flows.discounted_reserves = all_net.discounted;
-                let Some(index) = year.checked_sub(1) else { continue };
-
-                let (cession, earned) = (&self.cessions[index], flows.gross_earned_premium);
-                let subject_premium = cession.net_premium.at(earned);
-                let commission = cession.commission.at(earned);
-                if let Some(accident_year) = projection.accident_years.get_mut(index) {
-                    accident_year.subject_premium = subject_premium;
-                }
-                flows.ceded_premium = earned - subject_premium
-                    + (claims[index].reinstatement_premium + events[index].reinstatement_premium);
-                flows.expenses -= commission;
-                flows.net_paid_losses = all_net.paid - last_net.paid;
-                flows.gross_incurred_losses = all_gross.incurred_since(&last_gross);
-                flows.ceded_incurred_losses =
-                    flows.gross_incurred_losses - all_net.incurred_since(&last_net);
-                flows.underwriting_cash_flow +=
-                    commission - flows.ceded_premium - flows.net_paid_losses;
-                (last_gross, last_net) = (all_gross, all_net);
-            }
-        })
-    }
-
-    /// The make-up of the accident year with this index.
-    #[inline(always)]
-    pub(crate) fn losses<S: Isa>(
-        &self,
-        index: usize,
-        scenario: &Scenario<S>,
-        gross: &Gross<S>,
-        [claims, events]: [&[Outcome<S>]; 2],
-    ) -> Losses<S> {
-        let prices = &scenario.prices.index(self.line.inflation_sensitivity).actual;
-        let (claims, events) = (&claims[index], &events[index]);
-        Losses {
-            core_losses: gross.core[index].amount * prices[index + 1],
-            large_claim_count: claims.count,
-            gross_large_claims: claims.gross,
-            ceded_large_claims: claims.ceded,
-            catastrophe_count: events.count,
-            gross_catastrophe_losses: events.gross,
-            ceded_catastrophe_losses: events.ceded,
-            largest_net_catastrophe: events.largest_net,
-            reinstatement_premium: claims.reinstatement_premium + events.reinstatement_premium,
         }
     }
 }

@@ -20,6 +20,17 @@ record! {
 }
 
 impl<S: Isa> Standing<S> {
+    /// Of a reserve's flows, given what it has paid so far.
+    #[inline(always)]
+    pub(crate) fn of_flows(paid: Real<S>, flows: &super::Flows<S>) -> Self {
+        Standing {
+            paid,
+            booked: flows.loss_reserves,
+            ultimate: flows.ultimate_reserves,
+            discounted: flows.discounted_reserves,
+        }
+    }
+
     /// Payments plus the change in the booked reserve.
     #[inline(always)]
     pub(crate) fn incurred_since(&self, earlier: &Self) -> Real<S> {
@@ -38,6 +49,7 @@ impl<S: Isa> Standing<S> {
     }
 }
 
+#[derive(PartialEq)]
 pub(super) struct Pattern {
     /// For each age, the expected share of what is then unpaid that each following year pays.
     schedules: Vec<Vec<f64>>,

@@ -3,11 +3,7 @@
 //! With normal returns, the return that is beaten with confidence c is μ′w − Φ⁻¹(c) √(w′Σw). That
 //! is concave in the weights w, so a cone program finds the one best portfolio.
 
-use clarabel::algebra::CscMatrix;
-use clarabel::solver::{
-    DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, SecondOrderConeT, SolverStatus,
-    ZeroConeT,
-};
+use tailrace_math::convex::{Affine, Program, Unsolved};
 use tailrace_math::{Correlation, normal_quantile};
 
 use crate::{Unfit, total};
@@ -81,46 +77,22 @@ impl AssetClasses {
     /// The best portfolio with no short sales. `confidence` is at least ½ and below 1.
     pub fn best(&self, confidence: f64, limits: &[&Limit]) -> Result<Portfolio, Unfit> {
         let (size, score) = (self.names.len(), normal_quantile(confidence));
-        // The variables are the weights and then the deviation. A row a with bound b puts b − a′x in a cone.
-        let on = |classes: &[usize], sign: f64| -> Vec<f64> {
-            (0..=size).map(|at| if classes.contains(&at) { sign } else { 0.0 }).collect()
-        };
-        let mut rows = vec![(on(&(0..size).collect::<Vec<_>>(), 1.0), 1.0)];
-        rows.extend((0..size).map(|class| (on(&[class], -1.0), 0.0)));
-        for limit in limits {
-            rows.push((on(&limit.classes, 1.0), limit.most));
-            rows.push((on(&limit.classes, -1.0), -limit.least));
-        }
+        // The variables are the weights and then the deviation.
+        let mut program = Program::of_weights(size);
+        limits.iter().for_each(|limit| program.bound(&limit.classes, [limit.least, limit.most]));
         // With no price on it, the deviation still needs a ceiling.
-        rows.push((on(&[size], 1.0), 1.0 + total(self.std_devs.iter().copied())));
-        let cones = [ZeroConeT(1), NonnegativeConeT(rows.len() - 1), SecondOrderConeT(size + 1)];
-        rows.push((on(&[size], -1.0), 0.0));
-        rows.extend(self.exposures().into_iter().map(|row| ([row, vec![0.0]].concat(), 0.0)));
-
-        let (matrix, bounds): (Vec<Vec<f64>>, Vec<f64>) = rows.into_iter().unzip();
+        program.bound(&[size], [-1.0, 1.0 + total(self.std_devs.iter().copied())]);
+        let exposures =
+            self.exposures().into_iter().map(|row| Affine::new(0.0, row.into_iter().enumerate()));
+        program
+            .cones
+            .push([Affine::new(0.0, [(size, 1.0)])].into_iter().chain(exposures).collect());
         let costs: Vec<f64> = self.means.iter().map(|mean| -mean).chain([score]).collect();
-        let settings = DefaultSettings {
-            verbose: false,
-            tol_gap_abs: 1e-10,
-            tol_gap_rel: 1e-10,
-            ..DefaultSettings::default()
-        };
-        let (no_squares, matrix) =
-            (CscMatrix::zeros((size + 1, size + 1)), CscMatrix::from(&matrix));
-        let mut solver =
-            DefaultSolver::new(&no_squares, &costs, &matrix, &bounds, &cones, settings)
-                .map_err(|error| Unfit(format!("no portfolio can be sought: {error}")))?;
-        solver.solve();
-        match solver.solution.status {
-            SolverStatus::Solved | SolverStatus::AlmostSolved => {}
-            SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => {
-                return Err(Unfit("no portfolio meets all the limits".into()));
-            }
-            status => return Err(Unfit(format!("the search for a portfolio failed: {status}"))),
-        }
-        let held = solver.solution.x[..size]
-            .iter()
-            .map(|&weight| if weight < 1e-7 { 0.0 } else { weight });
+        let found = program.minimise(&costs).map_err(|unsolved| match unsolved {
+            Unsolved::Infeasible => Unfit("no portfolio meets all the limits".into()),
+            failed => Unfit(format!("the search for a portfolio failed: {failed}")),
+        })?;
+        let held = found[..size].iter().map(|&weight| if weight < 1e-7 { 0.0 } else { weight });
         let whole = total(held.clone());
         let portfolio = self.portfolio(held.map(|weight| weight / whole).collect(), score);
         if portfolio.assured_return <= -1.0 {

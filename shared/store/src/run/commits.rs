@@ -10,7 +10,7 @@ use twox_hash::XxHash3_128;
 
 use super::{Run, json};
 use crate::tables::output_name;
-use crate::{Detail, Error, Result, ShardIndex};
+use crate::{Detail, Error, Result, ShardIndex, Sheet};
 
 const COMMITS: &str = "commits";
 /// Holds the tables that the run's detail does not keep, until they have been reduced.
@@ -38,7 +38,7 @@ pub struct Commit {
     pub paths: u64,
     pub study_hash: String,
     pub seed: u64,
-    /// For each part of the shard in turn, a file of each table.
+    /// For each part of the shard in turn, a file of each sheet.
     pub files: Vec<FileRecord>,
 }
 
@@ -56,21 +56,44 @@ impl Run {
         format!("{top}/{}", output_name(output))
     }
 
-    fn file_name(&self, output: Output, first_path: u64) -> String {
-        format!("{}/part-{first_path:012}.parquet", self.folder(output))
+    /// Within the table's folder.
+    fn file_name(first_case: usize, first_path: u64) -> String {
+        let strategy = if first_case == 0 { String::new() } else { format!("-{first_case:04}") };
+        format!("part-{first_path:012}{strategy}.parquet")
+    }
+
+    fn full_name(&self, sheet: &Sheet, first_path: u64) -> String {
+        format!("{}/{}", self.folder(sheet.output), Self::file_name(sheet.cases.start, first_path))
+    }
+
+    /// Each table that workers write, with the first strategy of each of its files in a part.
+    pub(super) fn tables(&self) -> Vec<(Output, Vec<usize>)> {
+        let mut tables: Vec<(Output, Vec<usize>)> = Vec::new();
+        for Sheet { output, cases } in &self.sheets {
+            match tables.iter_mut().find(|table| table.0 == *output) {
+                Some(table) => table.1.push(cases.start),
+                None => tables.push((*output, vec![cases.start])),
+            }
+        }
+        tables
     }
 
     /// The shard that a file in a table's folder belongs to, if it is one of the plan's.
-    pub(super) fn shard_of_file(&self, output: Output, name: &str) -> Option<ShardIndex> {
-        let first_path = number_in(name, "part-", ".parquet")?;
+    pub(super) fn shard_of_file(&self, first_cases: &[usize], name: &str) -> Option<ShardIndex> {
+        let mut numbers = name.strip_prefix("part-")?.strip_suffix(".parquet")?.split('-');
+        let (first_path, case) =
+            (numbers.next()?.parse().ok()?, numbers.next().map_or(Ok(0), str::parse).ok()?);
         let shard = self.plan.shard_of(first_path)?;
         let planned =
             (first_path - self.plan.shard(shard).start).is_multiple_of(self.plan.file_paths);
-        (planned && self.file_name(output, first_path).ends_with(name)).then_some(shard)
+        (planned
+            && first_cases.binary_search(&case).is_ok()
+            && Self::file_name(case, first_path) == name)
+            .then_some(shard)
     }
 
-    fn rows(&self, output: Output, paths: &Range<u64>) -> u64 {
-        (paths.end - paths.start) * output.rows_per_path(&self.study) as u64
+    fn rows(&self, sheet: &Sheet, paths: &Range<u64>) -> u64 {
+        (paths.end - paths.start) * sheet.rows_per_path(&self.cases) as u64
     }
 
     pub(super) async fn write_file(
@@ -87,11 +110,11 @@ impl Run {
     /// Stores the Parquet `file` that holds these `paths` of a table.
     pub async fn write_part(
         &self,
-        output: Output,
+        sheet: &Sheet,
         paths: Range<u64>,
         file: Bytes,
     ) -> Result<FileRecord> {
-        self.write_file(self.file_name(output, paths.start), self.rows(output, &paths), file).await
+        self.write_file(self.full_name(sheet, paths.start), self.rows(sheet, &paths), file).await
     }
 
     /// The file, if it is exactly as recorded.
@@ -128,9 +151,8 @@ impl Run {
     fn parse_commit(&self, shard: ShardIndex, bytes: &[u8]) -> Option<Commit> {
         let commit: Commit = serde_json::from_slice(bytes).ok()?;
         let planned = self.plan.parts(shard).flat_map(|part| {
-            let file =
-                move |&output| (self.file_name(output, part.start), self.rows(output, &part));
-            self.outputs.iter().map(file)
+            let file = move |sheet| (self.full_name(sheet, part.start), self.rows(sheet, &part));
+            self.sheets.iter().map(file)
         });
         let listed = commit.files.iter().map(|file| (file.name.clone(), file.rows));
         (planned.eq(listed) && commit == self.commit_of(shard, commit.files.clone()))
@@ -184,15 +206,15 @@ impl Run {
         // Files are written before their commit, so they are listed after it.
         let commits = self.commit_times().await?;
         let mut files = vec![0; commits.len()];
-        for &output in &self.outputs {
+        for (output, first_cases) in self.tables() {
             for entry in self.store.list(&self.folder(output)).await? {
-                self.shard_of_file(output, &entry.name)
+                self.shard_of_file(&first_cases, &entry.name)
                     .into_iter()
                     .for_each(|s| files[s as usize] += 1);
             }
         }
         let is_missing = |&shard: &ShardIndex| {
-            let planned = self.plan.parts(shard).count() * self.outputs.len();
+            let planned = self.plan.parts(shard).count() * self.sheets.len();
             commits[shard as usize].is_none() || files[shard as usize] != planned
         };
         Ok((0..self.plan.shards).filter(is_missing).collect())

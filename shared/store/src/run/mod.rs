@@ -3,22 +3,24 @@
 mod commits;
 mod presence;
 mod results;
+mod search;
 mod status;
 mod verify;
 
 use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
-use tailrace_model::{Output, Pilot};
+use tailrace_model::{Case, Pilot};
 use tailrace_study::{DataFile, Study};
 
 pub(crate) use commits::checksum;
 pub use commits::{Commit, FileRecord};
 pub use presence::Presence;
+pub use search::SearchPlace;
 pub use status::Status;
 pub use verify::{Fault, Findings};
 
-use crate::{ENGINE_VERSION, Error, FORMAT_VERSION, Plan, Request, Result, Store};
+use crate::{ENGINE_VERSION, Error, FORMAT_VERSION, Plan, Request, Result, Sheet, Store};
 
 const PLAN: &str = "run.json";
 const STUDY: &str = "study/study.toml";
@@ -28,8 +30,10 @@ pub struct Run {
     store: Store,
     pub plan: Plan,
     pub study: Study,
-    /// The tables that workers write.
-    pub outputs: Vec<Output>,
+    /// The study as written and then its strategies, with their treaties priced.
+    pub cases: Vec<Case>,
+    /// What workers write for each part of a shard.
+    pub sheets: Vec<Sheet>,
 }
 
 /// `raises/N.json`: the run went on from N paths to these. Folders cannot update a file on
@@ -106,7 +110,9 @@ fn difference(plan: &Plan, request: &Request) -> Option<String> {
 
 impl Run {
     fn new(store: Store, plan: Plan, study: Study) -> Run {
-        Run { outputs: plan.outputs(&study), store, plan, study }
+        let cases =
+            Case::all(&study, [&plan.pilot].into_iter().chain(&plan.strategy_pilots).cloned());
+        Run { sheets: plan.sheets(&study), cases, store, plan, study }
     }
 
     pub fn store(&self) -> &Store {
@@ -150,11 +156,11 @@ impl Run {
     }
 
     /// Plans the run, or takes up the same run where it stands. Anything else there is left alone.
-    /// `pilot` is called only for a new run, before anything is written.
+    /// `pilots` gives the base's and each strategy's. It is called only for a new run, before anything is written.
     pub async fn start(
         store: &Store,
         request: &Request,
-        pilot: impl AsyncFnOnce() -> Result<Pilot>,
+        pilots: impl AsyncFnOnce() -> Result<Vec<Pilot>>,
     ) -> Result<Run> {
         let location = store.location();
         // Listing comes first: if another command is planning here, its run.json is then found.
@@ -169,7 +175,11 @@ impl Run {
             }
             (None, None) => {
                 let plan = Plan::new(request, study_hash(&request.source, &request.study.files))?;
-                store.create(PLAN, json(&Plan { pilot: pilot().await?, ..plan })).await?
+                let mut pilots = pilots().await?.into_iter();
+                let pilot = pilots.next().unwrap_or_default();
+                store
+                    .create(PLAN, json(&Plan { pilot, strategy_pilots: pilots.collect(), ..plan }))
+                    .await?
             }
         };
         loop {

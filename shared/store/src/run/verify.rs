@@ -86,10 +86,10 @@ impl Run {
     /// Folders that the run does not write are the user's own, and are not looked at.
     async fn strays(&self) -> Result<Vec<String>> {
         let mut strays = Vec::new();
-        for &output in &self.outputs {
+        for (output, first_cases) in self.tables() {
             let folder = self.folder(output);
             let mut entries = self.store.list(&folder).await?;
-            entries.retain(|entry| self.shard_of_file(output, &entry.name).is_none());
+            entries.retain(|entry| self.shard_of_file(&first_cases, &entry.name).is_none());
             strays.extend(entries.iter().map(|entry| format!("{folder}/{}", entry.name)));
         }
         for table in RESULT_TABLES {

@@ -4,7 +4,7 @@ use super::rows::row;
 
 row! {
     struct OverchargeRow {
-        /// `base`, the study as written.
+        /// The strategy's name; `base` is the study as written.
         strategy: String,
         /// The measure's name.
         measure: String,
@@ -25,7 +25,7 @@ row! {
 
 row! {
     struct AdequacyRow {
-        /// `base`, the study as written.
+        /// The strategy's name; `base` is the study as written.
         strategy: String,
         /// The company's name.
         entity: String,
@@ -44,7 +44,7 @@ row! {
 
 row! {
     struct TargetRow {
-        /// `base`, the study as written.
+        /// The strategy's name; `base` is the study as written.
         strategy: String,
         /// The company's name.
         entity: String,
@@ -71,7 +71,7 @@ row! {
 
 row! {
     struct ReturnRow {
-        /// `base`, the study as written.
+        /// The strategy's name; `base` is the study as written.
         strategy: String,
         /// The measure's name.
         measure: String,
@@ -94,7 +94,7 @@ row! {
 
 row! {
     struct AccidentYearRow {
-        /// `base`, the study as written.
+        /// The strategy's name; `base` is the study as written.
         strategy: String,
         /// The name of the measure that `[pricing]` uses.
         measure: String,
@@ -119,7 +119,7 @@ row! {
 
 row! {
     struct PriceRow {
-        /// `base`, the study as written.
+        /// The strategy's name; `base` is the study as written.
         strategy: String,
         /// `meyers` or `kulik`.
         method: String,
@@ -140,7 +140,7 @@ row! {
 
 row! {
     struct BetaRow {
-        /// `base`, the study as written.
+        /// The strategy's name; `base` is the study as written.
         strategy: String,
         /// `stated` for the study's correlations, or the bounds `independent` and `perfect`.
         dependence: String,
@@ -163,7 +163,7 @@ row! {
 
 row! {
     struct LayerRow {
-        /// `base`, the study as written.
+        /// The strategy's name; `base` is the study as written.
         strategy: String,
         /// `industry`, `equal` or `hybrid`.
         weights: String,
@@ -186,7 +186,7 @@ row! {
 
 row! {
     struct ValueRow {
-        /// `base`, the study as written.
+        /// The strategy's name; `base` is the study as written.
         strategy: String,
         /// The company's name.
         entity: String,

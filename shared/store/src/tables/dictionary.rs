@@ -8,10 +8,15 @@ use super::{Definition, Results, output_name};
 
 /// Markdown with one section for each table.
 pub fn dictionary_page() -> String {
-    let of_paths = Output::COMPANY.into_iter().chain(Output::CAPITAL).map(|output| {
-        let numbered = Vec::from_iter(output.numbered().map(|column| column.name.to_owned()));
-        (output_name(output), definitions(output, &numbered))
-    });
+    let of_paths = Output::COMPANY
+        .into_iter()
+        .chain(Output::CAPITAL)
+        .chain([Output::Outcomes])
+        .chain(Output::ANALYSIS)
+        .map(|output| {
+            let numbered = Vec::from_iter(output.numbered().map(|column| column.name.to_owned()));
+            (output_name(output), definitions(output, &numbered))
+        });
     let all = Results::definitions().into_iter().chain(of_paths);
     all.map(|(name, columns)| section(name, &columns)).collect()
 }

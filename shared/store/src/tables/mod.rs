@@ -7,6 +7,7 @@ mod paths;
 mod reader;
 mod results;
 mod rows;
+mod strategies;
 
 pub use capital::*;
 pub use dictionary::dictionary_page;
@@ -15,13 +16,12 @@ pub use paths::{PathTable, output_name};
 pub use reader::{FigureColumn, FigureReader};
 pub use results::{AllocationRow, CoalitionRow, Results, StatisticRow};
 pub(crate) use results::{RESULT_TABLES, USUAL_TABLES};
+pub use strategies::*;
+pub use tailrace_study::BASE_STRATEGY;
 
 use arrow_schema::{DataType, Field};
 use parquet::basic::Compression;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
-
-/// The name of the study as written, among strategies.
-pub const BASE_STRATEGY: &str = "base";
 
 /// Parquet in the form that every BI tool reads: version 1 pages, plain or dictionary encoding,
 /// and Snappy.

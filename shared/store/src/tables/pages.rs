@@ -102,18 +102,17 @@ impl Encoder {
                     Piece::Figures(plain(bytes)?)
                 }
             }
-            // Paths rise through a block, and so do the years of a path.
+            // Paths rise through a block.
             DataType::Int64 => {
                 let values = array.as_primitive::<Int64Type>().values();
                 Piece::Numbers(plain(values.inner())?, values[0], values[values.len() - 1])
             }
             DataType::Int32 => {
                 let values = array.as_primitive::<Int32Type>().values();
-                Piece::Numbers(
-                    plain(values.inner())?,
-                    values[0].into(),
-                    values[values.len() - 1].into(),
-                )
+                let (least, greatest) = values
+                    .iter()
+                    .fold((i32::MAX, i32::MIN), |(a, b), &one| (a.min(one), b.max(one)));
+                Piece::Numbers(plain(values.inner())?, least.into(), greatest.into())
             }
             _ => {
                 let labels = array.as_dictionary::<UInt8Type>();

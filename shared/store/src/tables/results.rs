@@ -7,13 +7,14 @@ use serde::Serialize;
 use super::Definition;
 use super::capital::*;
 use super::rows::{Row, decode, encode, row};
+use super::strategies::*;
 
 /// Every run has the first this many result tables. It has each of the others if that has any rows.
 pub(crate) const USUAL_TABLES: usize = 3;
 
 row! {
     struct StatisticRow {
-        /// `base`, the study as written.
+        /// The strategy's name; `base` is the study as written.
         strategy: String,
         /// The company's name.
         entity: String,
@@ -34,7 +35,7 @@ row! {
 
 row! {
     struct CoalitionRow {
-        /// `base`, the study as written.
+        /// The strategy's name; `base` is the study as written.
         strategy: String,
         /// The measure's name.
         measure: String,
@@ -65,7 +66,7 @@ row! {
 
 row! {
     struct AllocationRow {
-        /// `base`, the study as written.
+        /// The strategy's name; `base` is the study as written.
         strategy: String,
         /// The measure's name.
         measure: String,
@@ -100,6 +101,18 @@ macro_rules! results {
         impl Results {
             pub fn is_finite(&self) -> bool {
                 $(self.$table.iter().all(Row::is_finite))&&*
+            }
+
+            /// Adds the rows of `other`, as those of this strategy.
+            pub fn add_as(&mut self, strategy: &str, other: Results) {
+                $(self.$table.extend(other.$table.into_iter().map(|mut row| {
+                    strategy.clone_into(&mut row.strategy);
+                    row
+                }));)*
+            }
+
+            pub fn of_strategy(&self, strategy: &str) -> Results {
+                Results { $($table: self.$table.iter().filter(|row| row.strategy == strategy).cloned().collect(),)* }
             }
 
             pub(super) fn definitions() -> Vec<(&'static str, Vec<Definition>)> {
@@ -138,4 +151,11 @@ results! {
     betas: BetaRow,
     layer_capital: LayerRow,
     valuation: ValueRow,
+    treaties: TreatyRow,
+    decomposition: FactorRow,
+    minimum_variance: PortfolioRow,
+    strategies: StrategyRow,
+    comparison: ComparisonRow,
+    sensitivities: SensitivityRow,
+    covariances: CovarianceRow,
 }

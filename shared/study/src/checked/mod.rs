@@ -2,15 +2,16 @@
 
 mod values;
 
-use toml::de::{DeTable, DeValue};
+use toml::de::DeTable;
 
 use crate::FORMAT_VERSION;
+use crate::document::{Entries, Entry, Node};
 use crate::format::{Key, Kind, Need, STUDY, Table, Variant};
 use crate::problems::{Problems, Span, nearest};
 use crate::section::{Item, Section, Value};
 
-/// The checked top level, or `None` if the text is not TOML of a version that can be read.
-pub(crate) fn document(text: &str, problems: &mut Problems) -> Option<Section> {
+/// `None` if the text is not TOML of a version that can be read.
+pub(crate) fn document(text: &str, problems: &mut Problems) -> Option<Entries> {
     let (root, errors) = DeTable::parse_recoverable(text);
     let mut lines = Vec::new();
     for error in errors.iter().take(1000) {
@@ -28,9 +29,9 @@ pub(crate) fn document(text: &str, problems: &mut Problems) -> Option<Section> {
     if !errors.is_empty() {
         return None;
     }
-    let root = root.get_ref();
+    let root = Entries::new(root.get_ref());
     if let Some(given) = root.get("format_version")
-        && let Some(version) = values::whole(given.get_ref())
+        && let Some(version) = given.whole()
         && version > i64::from(FORMAT_VERSION)
     {
         let message = format!(
@@ -39,12 +40,17 @@ pub(crate) fn document(text: &str, problems: &mut Problems) -> Option<Section> {
         problems.error(given.span(), message).help("upgrade Tailrace");
         return None;
     }
-    Some(Checker { problems, years: years(root) }.table(&STUDY, root, 0..0))
+    Some(root)
+}
+
+/// The checked top level.
+pub(crate) fn study(root: &Entries, problems: &mut Problems) -> Section {
+    Checker { problems, years: years(root) }.table(&STUDY, root, 0..0)
 }
 
 /// The horizon that lists by year must cover, if it is known.
-fn years(root: &DeTable) -> Option<usize> {
-    let years = root.get("years").map_or(Some(1), |years| values::whole(years.get_ref()))?;
+fn years(root: &Entries) -> Option<usize> {
+    let years = root.get("years").map_or(Some(1), Node::whole)?;
     (1..=50).contains(&years).then_some(years as usize)
 }
 
@@ -72,7 +78,7 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
-    fn table(&mut self, format: &'static Table, given: &DeTable, span: Span) -> Section {
+    fn table(&mut self, format: &'static Table, given: &Entries, span: Span) -> Section {
         let variant = self.variant(format, given, &span);
         let keys: Vec<&Key> =
             format.keys.iter().chain(variant.map_or(&[][..], |v| v.keys)).collect();
@@ -101,7 +107,7 @@ impl Checker<'_> {
     fn variant(
         &mut self,
         format: &Table,
-        given: &DeTable,
+        given: &Entries,
         span: &Span,
     ) -> Option<&'static Variant> {
         let tag = format.tag.as_ref()?;
@@ -112,7 +118,7 @@ impl Checker<'_> {
                 format.every_key().all(|key| key.name != name)
                     && nearest(name, &[tag.key]).is_some()
             };
-            if !given.keys().any(|name| is_misspelling(name.get_ref())) {
+            if !given.0.iter().any(|entry| is_misspelling(&entry.name)) {
                 let message = format!("`{}` is missing here", tag.key);
                 self.problems.error(span.clone(), message).suggest("", &names);
             }
@@ -127,7 +133,7 @@ impl Checker<'_> {
         format: &'static Table,
         variant: Option<&Variant>,
         keys: &[&Key],
-        given: &DeTable,
+        given: &Entries,
     ) -> Vec<&'static str> {
         let mut known: Vec<&str> = match variant {
             Some(_) => keys.iter().map(|key| key.name).collect(),
@@ -135,15 +141,17 @@ impl Checker<'_> {
         };
         known.extend(format.tag.as_ref().map(|tag| tag.key));
         let mut unused = known.clone();
-        unused.retain(|name| !given.contains_key(*name));
+        unused.retain(|name| !given.has(name));
         unused.sort_unstable();
         unused.dedup();
         let mut meant = Vec::new();
-        for name in given.keys().filter(|name| !known.contains(&name.get_ref().as_ref())) {
+        for Entry { name, name_span, .. } in
+            given.0.iter().filter(|entry| !known.contains(&entry.name.as_str()))
+        {
             if self.problems.is_flooded() {
                 break;
             }
-            let (span, name) = (name.span(), name.get_ref().as_ref());
+            let (span, name) = (name_span.clone(), name.as_str());
             if let Some(variant) = variant.filter(|_| format.every_key().any(|k| k.name == name)) {
                 let message = format!("`{name}` does not apply to `{}`", variant.name);
                 self.problems.error(span, message).suggest("", &unused);
@@ -160,10 +168,10 @@ impl Checker<'_> {
         meant
     }
 
-    fn left_out(&mut self, table: &Table, key: &Key, given: &DeTable, span: &Span) -> Value {
+    fn left_out(&mut self, table: &Table, key: &Key, given: &Entries, span: &Span) -> Value {
         let number = |&number| Item { span: span.clone(), value: Value::Number(number) };
         match (key.need, key.kind) {
-            (Need::Unless(other), _) if given.contains_key(other) => Value::Absent,
+            (Need::Unless(other), _) if given.has(other) => Value::Absent,
             (Need::Required | Need::Unless(_), _) => {
                 let message = format!("this {} needs `{}`", table.name.replace('_', " "), key.name);
                 self.problems
@@ -173,7 +181,7 @@ impl Checker<'_> {
             }
             // A table that needs no key stands for its defaults.
             (Need::Optional, Kind::Table(inner)) if is_all_optional(inner) => {
-                Value::Table(self.table(inner, &DeTable::new(), span.clone()))
+                Value::Table(self.table(inner, &Entries::default(), span.clone()))
             }
             (Need::Optional, _) => Value::Absent,
             (Need::Number(default), Kind::Whole(..)) => Value::Whole(default as i64),
@@ -184,13 +192,8 @@ impl Checker<'_> {
         }
     }
 
-    fn choice(
-        &mut self,
-        key: &str,
-        names: &[&str],
-        given: &toml::Spanned<DeValue>,
-    ) -> Option<usize> {
-        let text = given.get_ref().as_str();
+    fn choice(&mut self, key: &str, names: &[&str], given: &Node) -> Option<usize> {
+        let text = given.text();
         let index = names.iter().position(|name| Some(*name) == text);
         if index.is_none() {
             let message = match text {

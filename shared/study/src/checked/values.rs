@@ -1,52 +1,31 @@
 //! Checks one value's type and range.
 
-use toml::Spanned;
-use toml::de::DeValue;
-
 use super::Checker;
+use crate::document::{Given, Node};
 use crate::format::{
     Bounds, CORRELATION, Key, Kind, LARGEST, MAX_NAME_CHARS, MAX_NUMBERS, MAX_TABLES, Table,
 };
 use crate::section::{Item, Value};
 
-type Given<'a> = Spanned<DeValue<'a>>;
-
-/// An integer, or a float such as `1e6` that is one.
-pub(super) fn whole(value: &DeValue) -> Option<i64> {
-    match value {
-        DeValue::Integer(integer) => i64::from_str_radix(integer.as_str(), integer.radix()).ok(),
-        _ => number(value).filter(|x| x.fract() == 0.0 && x.abs() < 9e15).map(|x| x as i64),
-    }
-}
-
-fn number(value: &DeValue) -> Option<f64> {
-    match value {
-        DeValue::Integer(integer) if integer.radix() == 10 => integer.as_str().parse().ok(),
-        DeValue::Integer(_) => whole(value).map(|whole| whole as f64),
-        DeValue::Float(float) => float.as_str().parse().ok(),
-        _ => None,
-    }
-}
-
 impl Checker<'_> {
-    pub(super) fn item(&mut self, key: &Key, given: &Given) -> Item {
+    pub(super) fn item(&mut self, key: &Key, given: &Node) -> Item {
         let name = key.name;
-        let is_list = given.get_ref().is_array();
+        let is_list = given.list().is_some();
         let value = match key.kind {
             Kind::Number(bounds) => self.number(name, bounds, given),
-            Kind::Whole(low, high) => match whole(given.get_ref()) {
+            Kind::Whole(low, high) => match given.whole() {
                 Some(whole) if (low..=high).contains(&whole) => Value::Whole(whole),
                 _ => self.refuse(name, &format!("a whole number from {low} to {high}"), given),
             },
-            Kind::Flag => match given.get_ref().as_bool() {
-                Some(flag) => Value::Flag(flag),
-                None => self.refuse(name, "true or false", given),
+            Kind::Flag => match given.value {
+                Given::Flag(flag) => Value::Flag(flag),
+                _ => self.refuse(name, "true or false", given),
             },
             Kind::Text => self.text(name, given),
             Kind::Choice(names) => self
                 .choice(name, names, given)
                 .map_or(Value::Refused, |index| Value::Text(names[index].into())),
-            Kind::Random(_, table) if given.get_ref().is_table() => self.inner(name, table, given),
+            Kind::Random(_, table) if given.table().is_some() => self.inner(name, table, given),
             Kind::ByYear(bounds) | Kind::Random(bounds, _) if is_list => {
                 self.by_year(name, bounds, given)
             }
@@ -58,22 +37,24 @@ impl Checker<'_> {
             }
             Kind::Correlations => self.number(name, CORRELATION, given),
             Kind::Table(table) => self.inner(name, table, given),
-            Kind::Tables(_) if given.get_ref().is_table() => {
+            Kind::Tables(_) if given.table().is_some() => {
                 self.problems
                     .error(given.span(), format!("`{name}` must be a list of tables"))
                     .help("use double brackets in the header, or put the inline table in [ ]");
                 Value::Refused
             }
-            Kind::Tables(table) => {
-                self.list(name, MAX_TABLES, given, |this, one| this.inner(name, table, one))
-            }
+            Kind::Tables(table) => self
+                .list(name, table.most_in_list(), given, |this, one| this.inner(name, table, one)),
+            Kind::Changes if given.table().is_none() => self.refuse(name, "a table", given),
+            Kind::Values if !is_list => self.refuse(name, "a list in [ ]", given),
+            Kind::Changes | Kind::Values => Value::Raw(given.clone()),
         };
         Item { span: given.span(), value }
     }
 
-    fn refuse(&mut self, name: &str, wanted: &str, given: &Given) -> Value {
+    fn refuse(&mut self, name: &str, wanted: &str, given: &Node) -> Value {
         let problem = self.problems.error(given.span(), format!("`{name}` must be {wanted}"));
-        match given.get_ref().as_str() {
+        match given.text() {
             Some(text) if text.contains('%') => {
                 problem.help("write a percentage as a decimal, without quotes: 0.35 for 35%");
             }
@@ -83,8 +64,8 @@ impl Checker<'_> {
         Value::Refused
     }
 
-    fn number(&mut self, name: &str, bounds: Bounds, given: &Given) -> Value {
-        let Some(number) = number(given.get_ref()) else {
+    fn number(&mut self, name: &str, bounds: Bounds, given: &Node) -> Value {
+        let Some(number) = given.number() else {
             return self.refuse(name, "a number", given);
         };
         let Bounds(low, high) = bounds;
@@ -103,11 +84,11 @@ impl Checker<'_> {
         Value::Refused
     }
 
-    fn numbers(&mut self, name: &str, bounds: Bounds, given: &Given) -> Value {
+    fn numbers(&mut self, name: &str, bounds: Bounds, given: &Node) -> Value {
         self.list(name, MAX_NUMBERS, given, |this, one| this.number(name, bounds, one))
     }
 
-    fn by_year(&mut self, name: &str, bounds: Bounds, given: &Given) -> Value {
+    fn by_year(&mut self, name: &str, bounds: Bounds, given: &Node) -> Value {
         let value = self.numbers(name, bounds, given);
         let (Value::List(items), Some(years)) = (&value, self.years) else {
             return Value::Refused;
@@ -125,8 +106,8 @@ impl Checker<'_> {
         value
     }
 
-    fn text(&mut self, name: &str, given: &Given) -> Value {
-        let Some(text) = given.get_ref().as_str() else {
+    fn text(&mut self, name: &str, given: &Node) -> Value {
+        let Some(text) = given.text() else {
             return self.refuse(name, "text in quotes", given);
         };
         let fault = if text.contains('\u{fffd}') {
@@ -144,10 +125,10 @@ impl Checker<'_> {
         Value::Refused
     }
 
-    fn inner(&mut self, name: &str, table: &'static Table, given: &Given) -> Value {
-        match given.get_ref() {
-            DeValue::Table(entries) => Value::Table(self.table(table, entries, given.span())),
-            DeValue::Array(_) => self.refuse(name, "one table, with single brackets", given),
+    fn inner(&mut self, name: &str, table: &'static Table, given: &Node) -> Value {
+        match &given.value {
+            Given::Table(entries) => Value::Table(self.table(table, entries, given.span())),
+            Given::List(_) => self.refuse(name, "one table, with single brackets", given),
             _ => self.refuse(name, "a table", given),
         }
     }
@@ -156,10 +137,10 @@ impl Checker<'_> {
         &mut self,
         name: &str,
         most: usize,
-        given: &Given,
-        mut check: impl FnMut(&mut Self, &Given) -> Value,
+        given: &Node,
+        mut check: impl FnMut(&mut Self, &Node) -> Value,
     ) -> Value {
-        let Some(entries) = given.get_ref().as_array() else {
+        let Some(entries) = given.list() else {
             return self.refuse(name, "a list in [ ]", given);
         };
         if entries.len() > most {
@@ -168,7 +149,7 @@ impl Checker<'_> {
         if self.problems.is_flooded() {
             return Value::Refused;
         }
-        let item = |one: &Given| Item { span: one.span(), value: check(self, one) };
+        let item = |one: &Node| Item { span: one.span(), value: check(self, one) };
         Value::List(entries.iter().map(item).collect())
     }
 }

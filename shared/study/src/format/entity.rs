@@ -4,7 +4,7 @@ use super::capital::{LINE_MARKET, LINE_PRICING};
 use super::distributions::{COUNT, DISTRIBUTION};
 use super::files::TRIANGLE;
 use super::formulas::{ASSET_FACTORS, FORMULAS, LINE_FACTORS};
-use super::treaties::TREATY;
+use super::treaties::{REINSURER, TREATY};
 use super::*;
 
 const SENSITIVITY: Bounds = Bounds(0.0, 3.0);
@@ -20,6 +20,7 @@ pub(super) static ENTITY: Table = table("entity", "A company.", &[
     sections("asset", &ASSET),
     sections("line", &LINE),
     sections("treaty", &TREATY),
+    sections("reinsurer", &REINSURER),
 ]);
 
 #[rustfmt::skip]
@@ -36,6 +37,8 @@ static BALANCE_SHEET: Table = table("balance_sheet", "The opening statutory bala
 static TAX: Table = table("tax", "Income tax, paid at the year's end. Losses carry forward without limit.", &[
     number("rate", FRACTION, 0.0, "The tax rate."),
     number("loss_carry_forward", AMOUNT, 0.0, "Past losses still available to set against income."),
+    number("minimum_rate", FRACTION, 0.0, "The rate of an alternative minimum tax. What it adds is credited against later years' regular tax."),
+    number("minimum_exempt_share", FRACTION, 0.75, "The share of exempt income that the minimum tax counts."),
 ]);
 
 #[rustfmt::skip]

@@ -6,13 +6,17 @@ mod economy;
 mod entity;
 mod files;
 mod formulas;
+mod strategies;
 mod study;
 mod treaties;
 
 pub(crate) use study::STUDY;
+pub(crate) use treaties::PRICES;
 
 /// The most entries in a list of tables, and the most rows of a matrix.
 pub(crate) const MAX_TABLES: usize = 200;
+/// With stresses and moved assumptions.
+pub const MAX_STRATEGIES: usize = 1000;
 pub(crate) const MAX_NUMBERS: usize = 100_000;
 pub(crate) const MAX_NAME_CHARS: usize = 100;
 
@@ -61,6 +65,9 @@ pub(crate) enum Kind {
     Tables(&'static Table),
     /// A distribution's table, or a number or list by year in its place.
     Random(Bounds, &'static Table),
+    /// A table, or a list, of values for other keys.
+    Changes,
+    Values,
 }
 
 /// What happens when a key is left out.
@@ -91,7 +98,7 @@ const fn key(name: &'static str, kind: Kind, need: Need, doc: &'static str) -> K
     Key { name, kind, need, doc }
 }
 
-const fn required(name: &'static str, kind: Kind, doc: &'static str) -> Key {
+pub(crate) const fn required(name: &'static str, kind: Kind, doc: &'static str) -> Key {
     key(name, kind, Need::Required, doc)
 }
 
@@ -112,7 +119,7 @@ const fn choice(name: &'static str, choices: &'static [&'static str], doc: &'sta
     key(name, Kind::Choice(choices), Need::Text(choices[0]), doc)
 }
 
-const fn section(name: &'static str, table: &'static Table) -> Key {
+pub(crate) const fn section(name: &'static str, table: &'static Table) -> Key {
     optional(name, Kind::Table(table), table.doc)
 }
 
@@ -131,6 +138,10 @@ const fn variant(name: &'static str, doc: &'static str, keys: &'static [Key]) ->
 impl Table {
     const fn by(self, key: &'static str, variants: &'static [Variant]) -> Table {
         Table { tag: Some(Tag { key, variants }), ..self }
+    }
+
+    pub(crate) fn most_in_list(&self) -> usize {
+        if self.name == strategies::STRATEGY.name { MAX_STRATEGIES } else { MAX_TABLES }
     }
 
     pub(crate) fn variants(&self) -> &'static [Variant] {

@@ -6,10 +6,11 @@ use super::capital::{ADEQUACY, MARKET, PRICING, VALUE};
 use super::distributions::{COUNT, DISTRIBUTION};
 use super::economy::ECONOMY;
 use super::entity::ENTITY;
+use super::strategies::{ANALYSIS, COMPARISON, OPTIMIZE, PILOT, SENSITIVITY, STRATEGY, STRESS};
 use super::*;
 use crate::{FORMAT_VERSION, MAX_PATHS};
 
-const LEVEL: Bounds = Bounds(0.000001, 0.999999);
+pub(super) const LEVEL: Bounds = Bounds(0.000001, 0.999999);
 
 #[rustfmt::skip]
 pub(crate) static STUDY: Table = table("study", "A Tailrace study.", &[
@@ -31,6 +32,14 @@ pub(crate) static STUDY: Table = table("study", "A Tailrace study.", &[
     section("pricing", &PRICING),
     section("market", &MARKET),
     section("value", &VALUE),
+    section("analysis", &ANALYSIS),
+    sections("strategy", &STRATEGY),
+    sections("stress", &STRESS),
+    section("sensitivity", &SENSITIVITY),
+    section("comparison", &COMPARISON),
+    section("optimize", &OPTIMIZE),
+    optional("candidate", Kind::Tables(&STRATEGY), "Written by `tailrace optimize` for one round of its search. They replace the strategies, and only the comparison is computed."),
+    section("pilot", &PILOT),
     section("statistics", &STATISTICS),
     sections("defaults", &DEFAULT),
 ]);
@@ -126,6 +135,8 @@ static ALLOCATION: Table = table("allocation", "The game that shares capital out
     sections("player", &PLAYER),
     optional("orders", Kind::Whole(ORDERS.0 as i64, ORDERS.1 as i64), "Sample this many orders of joining for Shapley values. The default is to value every coalition of up to 12 players, and to sample 4,096 / players orders of more."),
     choice("non_members", &["expected", "removed"], "A line outside a coalition has its `expected` flows, or is `removed` as if never written. On basis `zero`, only `removed` credits each line with its own expected profit."),
+    choice("non_member_assets", &["given", "minimum_variance"], "A coalition without the assets holds the classes' `minimum_risk_weight`s, or the mix that gives its own lines the least variance of economic surplus."),
+    optional("minimum_variance_year", Kind::Whole(1, 50), "The year of that surplus. The default is the last."),
 ]);
 
 #[rustfmt::skip]

@@ -13,7 +13,17 @@ impl Resolver<'_> {
     pub(super) fn lines(&mut self) -> Vec<Line> {
         let tables = self.lines.clone();
         self.unique_names("a line", &tables);
-        tables.into_iter().map(|table| self.line(table)).collect()
+        tables
+            .into_iter()
+            .map(|table| self.unchanged_line(table).unwrap_or_else(|| self.line(table)))
+            .collect()
+    }
+
+    fn unchanged_line(&self, table: &Section) -> Option<Line> {
+        let (root, base) = self.base?;
+        let at =
+            root.tables("entity").first()?.tables("line").iter().position(|old| *old == table)?;
+        base.entity.lines.get(at).cloned()
     }
 
     fn line(&mut self, table: &Section) -> Line {

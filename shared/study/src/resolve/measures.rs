@@ -26,12 +26,18 @@ impl Resolver<'_> {
         tables.into_iter().filter_map(|table| self.measure(table)).collect()
     }
 
-    pub(super) fn variable(&mut self, table: &Section) -> Option<Variable> {
-        let year = table.whole("year")? as usize;
+    /// The year at `key`, or the last if it has no default and is left out.
+    pub(super) fn year(&mut self, table: &Section, key: &str) -> Option<usize> {
+        let year = if table.has(key) { table.whole(key)? as usize } else { self.years };
         if year > self.years && self.root.get("years").is_sound() {
             let message = format!("year {year} is past the end: `years` is {}", self.years);
-            self.problems.error(table.span_of("year"), message);
+            self.problems.error(table.span_of(key), message);
         }
+        Some(year)
+    }
+
+    pub(super) fn variable(&mut self, table: &Section) -> Option<Variable> {
+        let year = self.year(table, "year")?;
         let quantity = Quantity::ALL.into_iter().find(|q| q.name() == table.text("variable"))?;
         Some(Variable { quantity, year })
     }

@@ -6,6 +6,7 @@
 mod adequacy;
 mod assets;
 mod balance_sheet;
+mod comparison;
 mod defaults;
 mod dependence;
 mod distributions;
@@ -20,7 +21,10 @@ mod treaties;
 
 use crate::problems::{Problems, Span};
 use crate::section::{Item, Section};
-use crate::{DataFile, DividendRule, Dividends, Entity, NonMembers, ReadFile, Study, Yearly};
+use crate::{
+    DataFile, DividendRule, Dividends, Entity, MinimumTax, NonMembers, ReadFile, Scope, Study,
+    Yearly,
+};
 
 struct Resolver<'a> {
     problems: &'a mut Problems,
@@ -29,11 +33,18 @@ struct Resolver<'a> {
     lines: Vec<&'a Section>,
     years: usize,
     read: ReadFile<'a>,
+    /// The study as written, if this is a strategy. What it has resolved already is not done again.
+    base: Option<(&'a Section, &'a Study)>,
     files: Vec<DataFile>,
     detected: Vec<(String, Vec<String>)>,
 }
 
-pub(crate) fn study(root: &Section, read: ReadFile, problems: &mut Problems) -> Option<Study> {
+pub(crate) fn study(
+    root: &Section,
+    read: ReadFile,
+    base: Option<(&Section, &Study)>,
+    problems: &mut Problems,
+) -> Option<Study> {
     let entities = root.tables("entity");
     if let Some(second) = entities.get(1) {
         problems.error(second.span.clone(), "this release takes only one entity");
@@ -43,8 +54,9 @@ pub(crate) fn study(root: &Section, read: ReadFile, problems: &mut Problems) -> 
     }
     let entity = *entities.first()?;
     let years = root.whole("years").unwrap_or(1) as usize;
-    let (lines, files, detected) = (entity.tables("line"), Vec::new(), Vec::new());
-    Resolver { problems, root, entity, lines, years, read, files, detected }.study()
+    let files = base.map_or(Vec::new(), |base| base.1.files.clone());
+    let (lines, detected) = (entity.tables("line"), Vec::new());
+    Resolver { problems, root, entity, lines, years, read, base, files, detected }.study()
 }
 
 impl Resolver<'_> {
@@ -58,7 +70,16 @@ impl Resolver<'_> {
             opening: self.balance_sheet(&assets, &lines),
             tax_rate: self.entity.nested_number("tax", "rate"),
             loss_carry_forward: self.entity.nested_number("tax", "loss_carry_forward"),
+            minimum_tax: self
+                .entity
+                .table("tax")
+                .filter(|tax| tax.number("minimum_rate") > 0.0)
+                .map(|tax| MinimumTax {
+                    rate: tax.number("minimum_rate"),
+                    exempt_share: tax.number("minimum_exempt_share"),
+                }),
             dividends: self.dividends(),
+            reinsurers: self.reinsurers(),
             treaties: self.treaties(&lines, &catastrophes),
             assets,
             lines,
@@ -70,6 +91,13 @@ impl Resolver<'_> {
         let cash_yield = economy.government.curve.at(1.0);
         Some(Study {
             adequacy: self.adequacy(),
+            analysis: self.analysis(),
+            comparison: self.comparison(&entity, &measures)?,
+            minimum_variance_year: self.minimum_variance_year(&entity),
+            pilot: self.pilot()?,
+            strategies: Default::default(),
+            scope: Scope::All,
+            optimization: Default::default(),
             formulas: self.formulas(&entity.assets),
             pricing: self.pricing(&entity, &measures, cash_yield),
             equilibrium: self.equilibrium(&entity.lines, cash_yield),
@@ -158,14 +186,18 @@ impl Resolver<'_> {
 
     /// Which of two alternative keys the table has. It must have exactly one.
     fn either<'k>(&mut self, table: &Section, first: &'k str, second: &'k str) -> Option<&'k str> {
-        let (span, message) = match (table.has(first), table.has(second)) {
-            (true, false) => return Some(first),
-            (false, true) => return Some(second),
-            _ if table.get(first).is_refused() || table.get(second).is_refused() => return None,
-            (true, true) => {
+        self.one_of(table, &[first, second])
+    }
+
+    fn one_of<'k>(&mut self, table: &Section, keys: &[&'k str]) -> Option<&'k str> {
+        let given: Vec<&str> = keys.iter().copied().filter(|key| table.has(key)).collect();
+        let (span, message) = match given[..] {
+            [only] => return Some(only),
+            _ if given.iter().any(|key| table.get(key).is_refused()) => return None,
+            [first, second, ..] => {
                 (table.span_of(second), format!("give `{first}` or `{second}`, not both"))
             }
-            (false, false) => (table.span.clone(), format!("give `{first}` or `{second}` here")),
+            [] => (table.span.clone(), format!("give `{}` here", keys.join("` or `"))),
         };
         self.problems.error(span, message);
         None
@@ -199,6 +231,6 @@ fn in_year(item: &Item, index: usize) -> f64 {
 }
 
 /// A computed figure for a message, without the noise of binary fractions.
-fn rounded(value: f64) -> f64 {
+pub(crate) fn rounded(value: f64) -> f64 {
     format!("{value:.11e}").parse().unwrap_or(value)
 }

@@ -41,6 +41,24 @@ impl Resolver<'_> {
         (players, Design::new(size, orders))
     }
 
+    pub(super) fn minimum_variance_year(&mut self, entity: &Entity) -> Option<usize> {
+        let table = self.root.table("allocation")?;
+        if table.text("non_member_assets") != "minimum_variance" {
+            self.unused(
+                &[table],
+                "minimum_variance_year",
+                "non_member_assets = \"minimum_variance\"",
+            );
+            return None;
+        }
+        self.unused(
+            &self.entity.tables("asset"),
+            "minimum_risk_weight",
+            "non_member_assets = \"given\"",
+        );
+        self.year(table, "minimum_variance_year").filter(|_| !entity.assets.is_empty())
+    }
+
     /// The players that are listed, then each line that none of them holds, and then the assets.
     fn grouped(&mut self, table: &Section, entity: &Entity) -> Vec<Player> {
         let (tables, mut players) = (table.tables("player"), Vec::<Player>::new());

@@ -1,8 +1,9 @@
 //! Reinsurance treaties and their order.
 
 use super::{Resolver, rounded};
+use crate::format::PRICES;
 use crate::section::{Item, Section};
-use crate::{Catastrophe, Cover, Layer, Line, Treaty, Yearly};
+use crate::{Catastrophe, Cover, Layer, Line, Load, Reinsurer, Treaty, Yearly};
 
 impl Resolver<'_> {
     pub(super) fn treaties(&mut self, lines: &[Line], catastrophes: &[Catastrophe]) -> Vec<Treaty> {
@@ -12,25 +13,91 @@ impl Resolver<'_> {
             && catastrophes.len() == self.root.tables("catastrophe").len();
         let has_claims: Vec<bool> =
             self.lines.iter().map(|line| line.has("large_claims")).collect();
+        let has_reserves: Vec<bool> = self.lines.iter().map(|line| line.has("reserves")).collect();
+        let reinsurers: Vec<&str> =
+            self.entity.tables("reinsurer").iter().map(|one| one.text("name")).collect();
         let has_events = |line: usize| {
             !all_perils_known
                 || catastrophes.iter().any(|peril| peril.shares.iter().any(|share| share.0 == line))
         };
         let mut treaties: Vec<Treaty> = Vec::new();
         for table in tables {
-            let Some(cover) = self.cover(table) else { continue };
+            let Some(mut cover) = self.cover(table) else { continue };
             let covered = match cover {
                 Cover::PerRisk(_) => self.covered(table, "large claims", &|line| has_claims[line]),
                 Cover::Catastrophe(_) => self.covered(table, "catastrophes", &has_events),
+                Cover::Retroactive(_) => {
+                    self.covered(table, "opening reserves", &|line| has_reserves[line])
+                }
                 _ => self.covered(table, "losses", &|_| true),
             };
             let Some(covered) = covered else { continue };
-            let treaty = Treaty { name: table.text("name").into(), lines: covered, cover };
+            if let Cover::Retroactive(layers) = &mut cover {
+                let booked = covered.iter().map(|&line| lines[line].opening_reserve()).sum();
+                self.put_in_amounts(table, layers, booked);
+            }
+            let reinsurer = self.named(table, "reinsurer", &reinsurers);
+            let treaty =
+                Treaty { name: table.text("name").into(), lines: covered, cover, reinsurer };
             self.check_order(table, &treaty, &treaties);
             self.check_subject_premium(table, &treaty, lines);
             treaties.push(treaty);
         }
         treaties
+    }
+
+    pub(super) fn reinsurers(&mut self) -> Vec<Reinsurer> {
+        let tables = self.entity.tables("reinsurer");
+        self.unique_names("a reinsurer", &tables);
+        let reinsurer = |table: &Section| {
+            let (losses, chance) = (
+                table.optional_number("stress_losses"),
+                table.optional_number("stress_probability"),
+            );
+            if losses.is_some() != chance.is_some() {
+                self.problems.error(
+                    table.span.clone(),
+                    "give `stress_losses` and `stress_probability` together",
+                );
+            }
+            Reinsurer {
+                name: table.text("name").into(),
+                default_probability: table.number("default_probability"),
+                recovery_rate: table.number("recovery_rate"),
+                stress: losses.zip(chance),
+            }
+        };
+        tables.into_iter().map(reinsurer).collect()
+    }
+
+    /// Turns terms that are ratios to the `booked` reserves into amounts.
+    fn put_in_amounts(&mut self, table: &Section, layers: &mut [Layer], booked: f64) {
+        let on_ratio = table.text("terms") == "reserve_ratio";
+        if booked <= 0.0 && (on_ratio || layers.iter().any(|layer| *layer.rate.at(0) > 0.0)) {
+            self.problems.error(
+                table.span.clone(),
+                "this treaty's terms are ratios to reserves, and its lines have none",
+            );
+        }
+        for layer in layers {
+            if layer
+                .premium
+                .values()
+                .iter()
+                .zip(layer.premium.values().iter().skip(1))
+                .any(|(a, b)| a != b)
+            {
+                self.problems.error(
+                    table.span.clone(),
+                    "a cover on opening reserves has one premium, and not one a year",
+                );
+            }
+            layer.premium = Yearly::same(layer.premium.at(0) + layer.rate.at(0) * booked);
+            layer.rate = Yearly::same(0.0);
+            if on_ratio {
+                (layer.excess, layer.limit) = (layer.excess * booked, layer.limit * booked);
+            }
+        }
     }
 
     /// The indices of the lines named, or `None` if any is unknown or repeated.
@@ -71,16 +138,20 @@ impl Resolver<'_> {
         Some(match table.text("kind") {
             "per_risk" => Cover::PerRisk(self.tower(table)),
             "catastrophe" => Cover::Catastrophe(self.tower(table)),
-            "stop_loss" => {
+            "loss_portfolio_transfer" => Cover::Retroactive(vec![self.layer(table)]),
+            kind @ ("stop_loss" | "adverse_development") => {
                 let (layers, on_loss_ratio) =
-                    (self.tower(table), table.text("terms") == "loss_ratio");
+                    (self.tower(table), table.text("terms").ends_with("ratio"));
                 let too_high = |value: f64| value > 10.0 && value.is_finite();
                 if on_loss_ratio && layers.iter().any(|l| too_high(l.excess) || too_high(l.limit)) {
                     self.problems
-                        .error(table.span_of("layers"), "these loss ratios are above 10")
+                        .error(table.span_of("layers"), "these ratios are above 10")
                         .help("write 0.8 for 80%, or set `terms = \"amount\"`");
                 }
-                Cover::StopLoss { layers, on_loss_ratio }
+                match kind {
+                    "stop_loss" => Cover::StopLoss { layers, on_loss_ratio },
+                    _ => Cover::Retroactive(layers),
+                }
             }
             "quota_share" => Cover::QuotaShare {
                 share: table.number("share"),
@@ -115,7 +186,11 @@ impl Resolver<'_> {
     }
 
     fn layer(&mut self, table: &Section) -> Layer {
-        let priced_by = self.either(table, "premium", "rate");
+        let priced_by = self.one_of(table, &PRICES);
+        let loads = [Load::LossRatio, Load::Deviations, Load::HazardsExponent]
+            .into_iter()
+            .zip(&PRICES[2..]);
+        let load = loads.into_iter().find_map(|(load, key)| table.optional_number(key).map(load));
         let price = |key: &str| match priced_by == Some(key) {
             true => self.yearly(table.get(key)),
             false => Yearly::same(0.0),
@@ -139,7 +214,8 @@ impl Resolver<'_> {
             aggregate_limit = aggregate_limit.min(limit * (1 + reinstatements.len()) as f64);
         }
         Layer {
-            excess: table.number("excess"),
+            excess: table.optional_number("excess").unwrap_or(0.0),
+            load,
             share: table.number("share"),
             aggregate_deductible: table.optional_number("aggregate_deductible").unwrap_or(0.0),
             limit,
@@ -153,21 +229,24 @@ impl Resolver<'_> {
     /// A stop loss's recovery belongs to no one claim or line, so only a cover on a total that
     /// includes all its lines can be net of it.
     fn check_order(&mut self, table: &Section, treaty: &Treaty, earlier: &[Treaty]) {
-        let is_stop_loss = |treaty: &Treaty| matches!(treaty.cover, Cover::StopLoss { .. });
-        for before in earlier.iter().filter(|before| is_stop_loss(before)) {
+        let is_retroactive = |treaty: &Treaty| matches!(treaty.cover, Cover::Retroactive(_));
+        let on_same_losses =
+            earlier.iter().filter(|before| is_retroactive(before) == is_retroactive(treaty));
+        for before in on_same_losses.filter(|before| before.cover.is_aggregate()) {
             let shared = before.lines.iter().filter(|line| treaty.lines.contains(line)).count();
-            if shared > 0 && !(is_stop_loss(treaty) && shared == before.lines.len()) {
-                let message = format!("this treaty cannot follow the stop loss `{}`", before.name);
-                self.problems.error(table.span.clone(), message).help(
-                    "treaties apply in the file's order; a stop loss may be followed on its lines \
-                     only by another stop loss that covers them all",
-                );
+            if shared > 0 && !(treaty.cover.is_aggregate() && shared == before.lines.len()) {
+                let kind = if is_retroactive(before) { "cover on reserves" } else { "stop loss" };
+                let message = format!("this treaty cannot follow the {kind} `{}`", before.name);
+                self.problems.error(table.span.clone(), message).help(format!(
+                    "treaties apply in the file's order; a {kind} may be followed on its lines \
+                     only by another that covers them all",
+                ));
             }
         }
     }
 
     fn check_subject_premium(&mut self, table: &Section, treaty: &Treaty, lines: &[Line]) {
-        let by_rate = table.tables("layers").iter().any(|layer| layer.number("rate") > 0.0);
+        let by_rate = treaty.cover.layers().iter().any(|layer| *layer.rate.at(0) > 0.0);
         let on_ratio = matches!(treaty.cover, Cover::StopLoss { on_loss_ratio: true, .. });
         let earns_none = |&line: &usize| {
             (0..self.years).all(|index| lines[line].premium.planned_earned(index) == 0.0)

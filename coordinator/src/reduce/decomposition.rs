@@ -1,0 +1,68 @@
+//! Burkett, McIntyre and Sonlin's `decomposition` of economic risk, from `risk_factors`.
+//!
+//! On each path, real underwriting's part is the loss with the whole economy calm. What the economy
+//! adds to that is shared among its three factors by their Shapley values, so the parts add up.
+
+use tailrace_math::simd::Level;
+use tailrace_risk::{Question, Statistic, answer};
+use tailrace_store::tables::{BASE_STRATEGY, FactorRow};
+
+use super::error_of;
+use super::series::Mapped;
+use super::source::Table;
+use crate::Error;
+
+const FACTORS: [&str; 4] = ["underwriting", "inflation", "discount_rates", "asset_returns"];
+const SETS: usize = 8;
+/// A year's series: each factor's part, and then the whole.
+const WIDTH: usize = FACTORS.len() + 1;
+
+fn series(sets: &[Vec<f64>], part: usize) -> Vec<f64> {
+    let bit = match part {
+        0 => return sets[0].clone(),
+        4 => return sets[SETS - 1].clone(),
+        _ => 1 << (part - 1),
+    };
+    let chance = |before: usize| if before.count_ones() == 1 { 1.0 / 6.0 } else { 1.0 / 3.0 };
+    let added = |path: usize| {
+        let before = (0..SETS).filter(|set| set & bit == 0);
+        before.map(|set| chance(set) * (sets[set | bit][path] - sets[set][path])).sum()
+    };
+    (0..sets[0].len()).map(added).collect()
+}
+
+pub(super) fn decompose(simd: Level, table: &Table) -> Result<Vec<FactorRow>, Error> {
+    let (study, count) = (table.study(), WIDTH * table.rows_per_path());
+    let question = |at: usize| {
+        let parts = (at.saturating_sub(FACTORS.len())..at).filter(|_| at % WIDTH == FACTORS.len());
+        Question {
+            parts: parts.map(|part| vec![(part, 1.0)]).collect(),
+            ..Question::new(at, Statistic::StdDev)
+        }
+    };
+    let outcomes = Mapped {
+        table,
+        count,
+        series: &|columns, at| series(&columns[at / WIDTH * SETS..][..SETS], at % WIDTH),
+    };
+    let mut rows = Vec::new();
+    for (year, answers) in (1..)
+        .zip(answer(simd, &outcomes, &(0..count).map(question).collect::<Vec<_>>())?.chunks(WIDTH))
+    {
+        let whole = &answers[FACTORS.len()];
+        rows.extend(FACTORS.iter().zip(answers).zip(&whole.euler).map(|((&factor, own), part)| {
+            let share = (whole.figure.value > 0.0).then(|| part / &whole.figure);
+            FactorRow {
+                strategy: BASE_STRATEGY.into(),
+                entity: study.entity.name.clone(),
+                factor: factor.into(),
+                std_dev: own.figure.value,
+                std_error: error_of(&own.figure),
+                share: share.as_ref().map(|share| share.value + 0.0),
+                share_std_error: share.as_ref().and_then(error_of),
+                year,
+            }
+        }));
+    }
+    Ok(rows)
+}

@@ -1,0 +1,83 @@
+//! Reinsurers' defaults, and what the company then fails to collect.
+
+use tailrace_math::{Isa, Real, StreamKey, vectorized};
+use tailrace_study::{Entity, Reinsurer};
+
+use super::Row;
+use crate::underwriting::Standing;
+
+/// A company's reinsurers. They default in the same years for every coalition.
+#[derive(PartialEq)]
+pub(crate) struct Panel {
+    reinsurers: Vec<(StreamKey, Reinsurer)>,
+    /// The rows of the whole company's catastrophe losses, if a default depends on them.
+    event_rows: Vec<usize>,
+}
+
+impl Panel {
+    pub(crate) fn new(
+        entity: &Entity,
+        key: StreamKey,
+        event_rows: impl Iterator<Item = usize>,
+    ) -> Panel {
+        let keyed = |one: &Reinsurer| (key.child("reinsurer").child(&one.name), one.clone());
+        let is_needed = entity.reinsurers.iter().any(|one| one.stress.is_some());
+        Panel {
+            reinsurers: entity.reinsurers.iter().map(keyed).collect(),
+            event_rows: event_rows.filter(|_| is_needed).collect(),
+        }
+    }
+
+    pub(crate) fn room<S: Isa>(&self, years: usize) -> Vec<Vec<Real<S>>> {
+        vec![vec![Real::zero(); years]; self.reinsurers.len()]
+    }
+
+    /// Fills, by reinsurer and index, the share of what it owes that it fails to pay.
+    pub(crate) fn simulate<S: Isa>(
+        &self,
+        first_path: u64,
+        rows: &[Row<S>],
+        losses: &mut [Vec<Real<S>>],
+    ) {
+        vectorized!(S, {
+            for ((key, reinsurer), losses) in self.reinsurers.iter().zip(losses) {
+                let mut stream = key.stream::<S>(first_path);
+                for (index, loss) in losses.iter_mut().enumerate() {
+                    let mut chance = Real::splat(reinsurer.default_probability);
+                    if let Some((threshold, stressed)) = reinsurer.stress {
+                        let mut events = Real::zero();
+                        for &row in &self.event_rows {
+                            events += rows[row].outcomes[index].gross;
+                        }
+                        chance = events.above(threshold).select(stressed, chance);
+                    }
+                    *loss =
+                        stream.uniform().below(chance).select(1.0 - reinsurer.recovery_rate, 0.0);
+                }
+            }
+        })
+    }
+}
+
+/// Follows what is lost of one accident year's recoveries, from one year's end to the next.
+pub(crate) struct Uncollected<S: Isa> {
+    share: Real<S>,
+    due: Real<S>,
+    lost: Real<S>,
+}
+
+impl<S: Isa> Uncollected<S> {
+    #[inline(always)]
+    pub(crate) fn none() -> Self {
+        Uncollected { share: Real::zero(), due: Real::zero(), lost: Real::zero() }
+    }
+
+    /// The part of `owed` that is lost, if the year's default loses this share.
+    #[inline(always)]
+    pub(crate) fn next(&mut self, owed: &Standing<S>, loss: Real<S>) -> Standing<S> {
+        self.share = self.share.max(loss);
+        self.lost += (owed.paid - self.due) * self.share;
+        self.due = owed.paid;
+        Standing { paid: self.lost, ..owed.scaled(self.share, self.share) }
+    }
+}

@@ -1,0 +1,31 @@
+//! Reward against risk, between alternatives that were simulated on the same paths.
+
+use crate::Figure;
+
+/// A difference of more than this many of its standard errors is taken as real.
+const ERRORS: f64 = 2.0;
+
+/// Bohra and Weist's ratio: the change in reward over the change in risk, each as a share of what it
+/// was. Each pair is before and after. `None` if the risk is unchanged, or either was not above 0.
+pub fn trade_off(reward: [&Figure; 2], risk: [&Figure; 2]) -> Option<Figure> {
+    let change = |[before, after]: [&Figure; 2]| (after - before) / before;
+    (reward[0].value > 0.0 && risk[0].value > 0.0 && risk[0].value != risk[1].value)
+        .then(|| change(reward) / change(risk))
+}
+
+/// If another of `all`, each a reward and a risk, is no worse than `own` in both and better in one:
+/// the position of the one that most surely is, and whether that is beyond sampling error.
+pub fn dominated(own: [&Figure; 2], all: &[[&Figure; 2]]) -> Option<(usize, bool)> {
+    let margin = |(at, other): (usize, &[&Figure; 2])| {
+        let gains = [other[0].value - own[0].value, own[1].value - other[1].value];
+        let in_errors = |figure: usize| match (other[figure] - own[figure]).estimate().std_error {
+            Some(error) if error > 0.0 => gains[figure] / error,
+            Some(_) => f64::INFINITY,
+            None => 0.0,
+        };
+        (gains[0].min(gains[1]) >= 0.0 && gains[0].max(gains[1]) > 0.0)
+            .then(|| (at, in_errors(0).min(in_errors(1))))
+    };
+    let surest = all.iter().enumerate().rev().filter_map(margin).max_by(|a, b| a.1.total_cmp(&b.1));
+    surest.map(|(at, errors)| (at, errors > ERRORS))
+}

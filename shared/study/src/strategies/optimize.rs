@@ -1,0 +1,108 @@
+//! What the optimiser may change, and its limits.
+
+use super::{Edit, Expander, stale_quote};
+use crate::document::Node;
+use crate::problems::Problems;
+use crate::section::Section;
+use crate::{Optimization, Study, Varied};
+
+const MAX_VARIED: usize = 12;
+
+impl Expander<'_> {
+    fn range(&mut self, table: &Section, keys: [&str; 2]) -> [f64; 2] {
+        let [least, most] = keys.map(|key| table.number(key));
+        if least > most {
+            self.problems
+                .error(table.span_of(keys[0]), format!("`{}` is above `{}`", keys[0], keys[1]));
+        }
+        [least, most]
+    }
+
+    fn bound(&mut self, table: &Section, start: &Study) -> (Vec<usize>, [f64; 2]) {
+        let names: Vec<&str> =
+            start.entity.assets.iter().map(|class| class.name.as_str()).collect();
+        let mut classes = Vec::new();
+        for name in table.get("classes").list() {
+            match names.iter().position(|known| *known == name.text()) {
+                Some(at) => classes.push(at),
+                None => {
+                    let message = format!("there is no asset class `{}`", name.text());
+                    self.problems.error(name.span.clone(), message).suggest(name.text(), &names);
+                }
+            }
+        }
+        (classes, self.range(table, ["min", "max"]))
+    }
+
+    /// Each end of the range must make a valid study, in which a changed layer has a changed price.
+    fn varied(&mut self, table: &Section, (from, start): (&Edit, &Study)) -> Varied {
+        let (key, range) = (table.text("key"), self.range(table, ["min", "max"]));
+        let mut own = Problems::default();
+        if key.starts_with("asset_mix") {
+            own.error(table.span_of("key"), "the asset mix is searched already")
+                .help("limit it with `[[optimize.bound]]`");
+        }
+        for (end, value) in ["min", "max"].into_iter().zip(range) {
+            let (mut edit, span) = (from.clone(), table.span_of(end));
+            edit.set_number(key, &table.span_of("key"), value, &mut own);
+            let Some(study) = self.resolved(edit, &span, &mut own) else { break };
+            if let Some(treaty) = stale_quote(start, &study) {
+                own.error(
+                    table.span_of("key"),
+                    format!("`{treaty}` has a quote, which would not follow its terms"),
+                )
+                .help("price it by `expected_loss_ratio`, `deviation_load` or `hazards_exponent`");
+            }
+        }
+        self.problems.adopt(own, &format!("with `{key}` varied"));
+        let base = if key == "extra_capital" {
+            Some(start.entity.opening.surplus - self.base.entity.opening.surplus)
+        } else {
+            from.value(key).and_then(Node::number)
+        };
+        Varied { key: key.into(), range, base }
+    }
+
+    pub(super) fn optimization(&mut self) -> Optimization {
+        let Some(table) = self.root.table("optimize") else { return Optimization::default() };
+        let from = self.edit_of(table, "from");
+        let start = match table.is_given("from") {
+            true => self.resolved(from.clone(), &table.span, &mut Problems::default()),
+            false => None,
+        };
+        let start = &start.unwrap_or_else(|| self.base.clone());
+        let minimises_financing = table.text("objective") == "cost_of_financing";
+        if minimises_financing && start.pricing.as_ref().and(self.base.pricing.as_ref()).is_none() {
+            self.problems.error(table.span_of("objective"), "this needs `[pricing]`");
+        }
+        if table.has("max_rbc_breach") && start.formulas.is_none() {
+            self.problems.error(table.span_of("max_rbc_breach"), "this needs `[entity.formulas]`");
+        }
+        let varied = table.tables("vary");
+        if let Some(extra) = varied.get(MAX_VARIED) {
+            self.problems
+                .error(extra.span.clone(), format!("a search can vary {MAX_VARIED} keys at most"));
+        }
+        let whole = |key: &str| table.whole(key).unwrap_or(0) as usize;
+        Optimization {
+            from: table.text("from").into(),
+            points: whole("points"),
+            paths: whole("paths") as u64,
+            rounds: whole("rounds"),
+            moves_assets: !table.flag("keep_assets") && start.entity.assets.len() > 1,
+            bounds: table.tables("bound").into_iter().map(|one| self.bound(one, start)).collect(),
+            duration: self
+                .range(table, ["min_duration", "max_duration"])
+                .map(|end| Some(end).filter(|end| !end.is_nan())),
+            varied: varied
+                .into_iter()
+                .take(MAX_VARIED)
+                .map(|one| self.varied(one, (&from, start)))
+                .collect(),
+            max_rbc_breach: table.optional_number("max_rbc_breach"),
+            max_ruin: table.optional_number("max_ruin"),
+            max_capital: table.optional_number("max_capital"),
+            minimises_financing,
+        }
+    }
+}
