@@ -57,7 +57,7 @@ pub fn table(name: &str, kind: &str) -> Result<&'static str> {
 /// The case study on fewer paths, with the papers' alternatives in place of its last section.
 fn strategies() -> String {
     let company = DFAIC.split("# ---- Capital targets").next().unwrap_or(DFAIC);
-    company.replace("paths = 100_000", "paths = 20_000")
+    company.replace("paths = 100_000", "paths = 10_000")
         + include_str!("../examples/dfaic/strategies.toml")
 }
 

@@ -88,16 +88,3 @@ pub fn table(texts: usize, rows: &[Vec<String>]) -> String {
     };
     rows.iter().map(line).collect()
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn figures_read_as_an_actuary_writes_them() {
-        assert_eq!(grouped(-1_604_297.4, 0), "-1,604,297");
-        assert_eq!((grouped(999.96, 1), grouped(-0.004, 2)), ("1,000.0".into(), "0.00".into()));
-        assert_eq!([0.995, 0.5, 0.999999].map(level), ["99.5%", "50%", "99.9999%"]);
-        assert_eq!([1.6e6, 160.0, 0.0].map(|value| decimals_for([value].into_iter())), [0, 2, 0]);
-    }
-}

@@ -10,6 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import conclusions
 import studies
 import triangles
 from pages import ROOT, edited
@@ -20,6 +21,7 @@ PAGE = ROOT / "docs" / "validation.md"
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         tables = studies.tables(sys.argv[1], Path(scratch)) | triangles.tables(sys.argv[1])
+        tables |= conclusions.tables(sys.argv[1], Path(scratch))
     page = old = PAGE.read_text()
     for name, text in tables.items():
         page = edited(page, rf"(<!-- {name} -->\n)(\|.*\n)*", rf"\g<1>{text}")

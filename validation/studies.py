@@ -100,7 +100,7 @@ def abc(binary: str, scratch: Path) -> dict[str, str]:
         ("No reinsurance", study, [477_000_000, 89_888_369, 776_061_737, 15_652_425]),
         ("Catastrophe kept to 50m", reinsured, [473_000_000, 83_089_824, 654_542_163, 11_582_757]),
     ]:
-        run = Run(binary, scratch, text, "--paths=2000000", "--detail=summary")
+        run = Run(binary, scratch, text + WHOLE, "--paths=2000000", "--detail=summary")
         whole = "select value, std_error from prices where line is null and item = ?"
         figures = {
             "Mean": run.statistic("net_losses", 1, "mean"),
@@ -162,7 +162,7 @@ def shares(base: Run) -> str:
     return table(header, zip(*columns, strict=True))
 
 
-def adequacy(base: Run, paying: Run) -> str:
+def adequacy(base: Run) -> str:
     def percent(metric: str, threshold: float | None = None) -> str:
         where = "metric = ? and year = 1 and threshold is not distinct from ?"
         value = base.row(f"select 100 * value from adequacy where {where}", metric, threshold)[0]
@@ -171,7 +171,6 @@ def adequacy(base: Run, paying: Run) -> str:
     rbc, best, sp = (
         base.statistic(one, 1, "mean")[0] for one in ["rbc", "best_required", "sp_ratio"]
     )
-    lowest = paying.statistic("lowest_solvency_ratio_after_friction", 5, "quantile", 0.01)[0]
     rows = [
         ["RBC", "494,000", f"{rbc:,.0f}", "±15%: " + verdict((rbc / 494_000 - 1, 0.15))],
         ["Best's net required capital", "1,223,000", f"{best:,.0f}", ""],
@@ -182,9 +181,15 @@ def adequacy(base: Run, paying: Run) -> str:
         ["Any decline", "8.12%", percent("decline", 0), ""],
         ["… of more than 10%", "1.20%", percent("decline", 0.1), ""],
         ["… of more than 25%", "0.36%", percent("decline", 0.25), ""],
-        ["Lowest solvency ratio in five years, at 1%", "43%", f"{lowest:.0%}", ""],
     ]
     return table(["Year 1", "Published", "Tailrace", "Aim"], rows)
+
+
+def decomposition(base: Run) -> str:
+    factors = ["underwriting", "inflation", "discount_rates", "asset_returns"]
+    query = "select share from decomposition where year = ? and factor = ?"
+    rows = [[year, *(f"{base.row(query, year, one)[0]:.0%}" for one in factors)] for year in [1, 5]]
+    return table(["Year", *(f"`{factor}`" for factor in factors)], rows)
 
 
 def share_row(name: str, run: Run, method: str = "shapley") -> list[str]:
@@ -198,15 +203,17 @@ def dfaic(binary: str, scratch: Path) -> dict[str, str]:
 
     study = (ROOT / "examples" / "dfaic.toml").read_text()
     base = run(study, "full")
-    study = study.split("[adequacy]")[0]
-    dividends = '\n[entity.dividends]\nrule = "excess_surplus"\nsurplus_to_premium = 0.7\n'
-    paying = run(f"{study}{dividends}[value]\nfriction = 0.33\n{WHOLE}")
+    # The variants need only the game.
+    study = edited(
+        study.split("[adequacy]")[0], r"^(market\.|factors|\[entity.formulas|rbc =).*\n", ""
+    )
+    game = '\n[allocation]\nnon_member_assets = "minimum_variance"\n'
     treaty = r'^\[\[entity.treaty\]\]\nname = ".*"\nkind = "{}"\n(.+\n)+'
     no_cover = edited(study, treaty.format("catastrophe"), "")
     no_catastrophes = run(edited(no_cover, r"^\[\[catastrophe\]\]\n(.+\n)+", "") + WHOLE, "full")
     capped = edited(study, "tail_start = 300_000", "tail_start = 300_000, limit = 300_000")
     lasting = edited(capped, r"^volatility = 0.02 .*\n.*", "volatility = 0.013\nreversion = 0.01")
-    removed = '\n[allocation]\nnon_members = "removed"\n'
+    removed = game + 'non_members = "removed"\n'
     zero = run(edited(study, "^level = 0.99", 'level = 0.99\nbasis = "zero"') + removed)
     aggregate = run(edited(study, treaty.format("per_risk"), "") + AGGREGATE_COVER + WHOLE)
 
@@ -214,8 +221,8 @@ def dfaic(binary: str, scratch: Path) -> dict[str, str]:
     causes = [
         ["Published", "805,000", *map(str, TCE_SHARES)],
         share_row("The example", base),
-        share_row("Events capped near the 100-year one", run(capped)),
-        share_row("… and inflation that persists", run(lasting)),
+        share_row("Events capped near the 100-year one", run(capped + game)),
+        share_row("… and inflation that persists", run(lasting + game)),
     ]
     bases = [
         ["Published, last in", "805,000", *map(str, TCE_LAST_IN_SHARES)],
@@ -234,7 +241,8 @@ def dfaic(binary: str, scratch: Path) -> dict[str, str]:
     ]
     return {
         "headlines": headlines(base),
-        "adequacy": adequacy(base, paying),
+        "decomposition": decomposition(base),
+        "adequacy": adequacy(base),
         "returns": returns(base),
         "shares": shares(base),
         "causes": table(header, causes),

@@ -13,7 +13,8 @@ studyText: ""
 studyFiles: {}
 # Required: where the run goes, as s3://, gs:// or az://.
 out: ""
-# More flags for the run, such as [--paths=5000000, --detail=summary].
+# More flags for the run, such as [--paths=5000000, --detail=summary]. With a coordinator,
+# --optimize runs the optimiser.
 runFlags: []
 
 store:

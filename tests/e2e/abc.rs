@@ -60,7 +60,9 @@ fn with_the_catastrophe_kept_to_fifty_million() {
 
 #[test]
 fn with_the_cheapest_retention() {
-    assert_price(&run("abc-41m"), None, "cost_of_financing", 11_572_039.0);
+    let results =
+        Place::new().json("run example:abc-41m --out run --paths 500000 --detail summary");
+    assert_price(&results, None, "cost_of_financing", 11_572_039.0);
 }
 
 #[test]
@@ -68,10 +70,10 @@ fn intervals_of_95_percent_cover_the_exact_capital_as_often_as_they_should() {
     let place = Place::new();
     // The whole company's figure is the same without the game, and comes far sooner.
     let study = include_str!("../../examples/abc.toml").split("[pricing]").next().unwrap();
-    place.write("abc.toml", format!("allocation.players = 'company'\n{study}"));
+    place.write("abc.toml", format!("allocation.players = 'company'\nstatistics = {{ quantiles = [], tail_levels = [] }}\n{study}"));
     let covers = |seed: &u32| {
         let results = place.json(&format!(
-            "run abc.toml --out {seed} --seed {seed} --paths 30000 --detail summary"
+            "run abc.toml --out {seed} --seed {seed} --paths 30000 --shard-paths 30000 --detail summary"
         ));
         let [capital, error] =
             ["required", "std_error"].map(|key| results["capital"][0][key].as_f64().unwrap());

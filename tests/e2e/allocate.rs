@@ -145,10 +145,12 @@ fn under_variance_shapley_is_the_variance_plus_the_covariance() {
     assert!((found["allocations"]["shapley"]["x1"].as_f64().unwrap() - 1.28).abs() < 1e-12);
 }
 
-/// It has more numbers than are held, and they come in order of size.
+/// It has more numbers than are held.
 #[test]
 fn a_large_file_is_streamed() {
-    let rows: String = (1..=400_000).map(|loss| format!("{loss}{}\n", ",0".repeat(41))).collect();
+    let rows: String = (0..400_000u64)
+        .map(|at| format!("{}{}\n", at * 247_213 % 400_000 + 1, ",0".repeat(41)))
+        .collect();
     let place =
         with_file(&format!("a{}\n{rows}", (0..41).map(|at| format!(",u{at}")).collect::<String>()));
     let found = place.json("allocate losses.csv --basis zero --orders 8");

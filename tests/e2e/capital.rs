@@ -2,22 +2,12 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{EVERYTHING, Place, assert_within_four_errors, row};
+use crate::support::{EVERYTHING, Place, assert_within_four_errors, number, row, run};
 
 const FIGURE: [&str; 2] = ["value", "std_error"];
 
-fn run(study: &str) -> Value {
-    let place = Place::new();
-    place.write("study.toml", study);
-    place.json("run study.toml --out run --detail summary")
-}
-
 fn example(name: &str) -> Value {
     Place::new().json(&format!("run example:{name} --out run --detail summary"))
-}
-
-fn number(results: &Value, table: &str, keys: Value, column: &str) -> f64 {
-    row(results, table, keys)[column].as_f64().unwrap()
 }
 
 #[test]
@@ -44,6 +34,12 @@ fn meyers_cost_of_capital_from_his_schedule() {
     assert_eq!(costs, [355_447.0, 84_468_267.0]);
     place.write("gap.csv", "line,2000,2002\na,5,3\n");
     place.fail(&format!("financing gap.csv {rates}"), 2, "`2002` is not the next year");
+    place.write("nameless.csv", "2000,2001\n5,3\n");
+    place.fail(&format!("financing nameless.csv {rates}"), 2, "a column of names");
+    place.write("shuffled.csv", "2001,line,2000,remarks\n3,a,5,none\n");
+    let cost =
+        place.json(&format!("financing shuffled.csv {rates}"))["cost_of_capital"].as_f64().unwrap();
+    assert!((cost - 0.08 * (5.0 / 1.15 + 3.0 / 1.3225)).abs() < 1e-12);
 }
 
 #[test]
@@ -185,7 +181,7 @@ fn a_run_with_the_solved_capital_just_meets_its_target() {
     let (head, rest) = EVERYTHING.split_once("target = [").unwrap();
     let company = format!(
         "allocation.players = 'company'\n{head}{targets}{}",
-        rest.split_once("\n]\n").unwrap().1.split_once("[pricing]").unwrap().0
+        rest.split_once("\n]\n").unwrap().1.split_once("[pilot]").unwrap().0
     )
     .replace(
         "\"excess_surplus\", surplus_to_premium = 0.4, minimum_surplus = 100",

@@ -101,7 +101,7 @@ fn without_credentials_nothing_is_called_and_the_choices_are_named() {
         ),
         ("AZURE_CLIENT_SECRET=only-this", "az://container/run", "cannot use az://container/run"),
     ] {
-        for command in [format!("run everything.toml --out {url}"), format!("status {url}")] {
+        for command in [format!("run company.toml --out {url}"), format!("status {url}")] {
             place.fail(&format!("{} {partial} {command}", mock.environment()), 2, advice);
         }
     }
@@ -136,7 +136,7 @@ fn throttling_is_waited_out_and_a_read_only_bucket_is_found_before_any_shard() {
     ] {
         let (place, mock) = (Place::new(), Mock::new(7));
         let command = format!(
-            "TAILRACE_LOG=trace {} {credentials} run everything.toml --out {url}",
+            "TAILRACE_LOG=trace {} {credentials} run company.toml --out {url}",
             mock.environment()
         );
         let log = place.fail(&command, 1, &format!("error: cannot write {url}/run.json")).stderr;

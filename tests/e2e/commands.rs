@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{EVERYTHING, Place, row};
+use crate::support::{DFAIC, EVERYTHING, Place, row};
 
 #[test]
 fn init_check_and_run_work_in_an_empty_folder() {
@@ -30,14 +30,15 @@ fn init_check_and_run_work_in_an_empty_folder() {
 #[test]
 fn check_estimates_the_size_of_the_output() {
     let place = Place::new();
-    let report = place.succeed("check example:dfaic --paths 20000");
+    place.write("dfaic.toml", DFAIC);
+    let report = place.succeed("check dfaic.toml --paths 10000");
     assert!(
         report.contains("assets 5,381,073, liabilities 3,776,776, surplus 1,604,297"),
         "{report}"
     );
     let estimate: f64 =
         report.split_once("about ").unwrap().1.split_once(" MB").unwrap().0.parse().unwrap();
-    place.succeed("run example:dfaic --paths 20000 --out run");
+    place.succeed("run dfaic.toml --paths 10000 --shard-paths 5000 --out run");
     let bytes: u64 =
         place.files("run").keys().map(|name| place.path(name).metadata().unwrap().len()).sum();
     assert!((estimate * 1e6 / bytes as f64 - 1.0).abs() < 0.05, "{estimate} MB against {bytes}");
@@ -46,7 +47,7 @@ fn check_estimates_the_size_of_the_output() {
 /// Philbrick and Painter, tables 1 and 5. `docs/validation.md` explains the two shares left out.
 #[test]
 fn the_case_study_is_near_its_published_figures() {
-    let results = Place::new().json("run example:dfaic --out run --detail summary");
+    let results = Place::new().json("run example:dfaic --out run --paths 30000 --detail summary");
     let figure = |table, keys, column: &str| row(&results, table, keys)[column].as_f64().unwrap();
     let tce = figure("coalition_values", json!({ "measure": "tce", "mask": 63 }), "value");
     assert!((tce / 805_000.0 - 1.0).abs() < 0.15);
@@ -158,7 +159,7 @@ fn names_stay_text_and_cannot_lead_out_of_the_run() {
             .keys()
             .all(|file| file.starts_with("deep/down/run/") && !file.contains("DROP"))
     );
-    assert_eq!(place.files(".").len(), place.files("deep").len() + 2);
+    assert_eq!(place.files(".").len(), place.files("deep").len() + 3);
     let tables = place.tables("deep/down/run");
     assert_eq!(tables["line_results"]["line"][6], name);
     assert_eq!(tables["balance_sheets"]["entity"][0], "../..");
@@ -171,4 +172,19 @@ fn a_single_path_with_no_risk_gives_figures_and_no_nan() {
     let summary = place.succeed("run tiny.toml --out run --paths 1 --detail full");
     assert!(summary.contains("too few to trust") && !summary.contains("NaN"), "{summary}");
     assert_eq!(place.tables("run")["allocations"]["capital"], ["0.0"; 10]);
+}
+
+#[test]
+fn figures_read_as_an_actuary_writes_them() {
+    let place = Place::new();
+    let study = "format_version = 1\nmeasure = [{ name = 'm', statistic = 'var', level = 0.999999 }]\n\
+        [[entity]]\nname = 'c'\nbalance_sheet.surplus = -1_604_297.4\nline = [{ name = 'a', core.amount = 395_702.56 }]\n\
+        [[strategy]]\nname = 's'\nset.entity.line.a.core.amount = 395_702.564";
+    place.write("study.toml", study);
+    let summary = place.succeed("run study.toml --out run --paths 2");
+    assert!(
+        ["-1,604,297 ", "-2,000,000 ", "99.9999% VaR"].iter().all(|text| summary.contains(text)),
+        "{summary}"
+    );
+    assert!(!summary.contains("-0 "), "{summary}");
 }

@@ -8,7 +8,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::support::{Place, eventually, steady_address};
 
-const STUDY: &str = "everything.toml --paths 12000 --shard-paths 60";
+const STUDY: &str = "company.toml --paths 12000 --shard-paths 60";
 /// One shard that takes minutes.
 const ENDLESS: &str = "example:large-claims --paths 1e9 --shard-paths 1e9 --detail summary";
 
@@ -48,7 +48,7 @@ fn killing_anything_at_any_moment_changes_no_table() {
     }
     processes.into_iter().flatten().for_each(|process| drop(process.succeed()));
     place.succeed("verify run");
-    place.assert_same_tables("run", &place.reference("everything.toml --paths 12000"));
+    place.assert_same_tables("run", &place.reference("company.toml --paths 12000"));
 }
 
 #[test]
@@ -60,7 +60,7 @@ fn two_coordinators_on_one_run_do_no_harm() {
             [(); 2].map(|()| place.start(&command)).map(|one| one.succeed().stdout);
         assert_eq!(first, second);
         place.succeed(&format!("verify {detail}"));
-        let expected = place.reference(&format!("everything.toml --paths 12000 --detail {detail}"));
+        let expected = place.reference(&format!("company.toml --paths 12000 --detail {detail}"));
         place.assert_same_tables(detail, &expected);
     }
 }
@@ -124,14 +124,14 @@ fn on_sigterm_a_worker_finishes_a_short_shard_and_returns_a_long_one() {
 #[test]
 fn a_shard_that_keeps_failing_ends_the_run_with_its_cause_and_the_run_can_go_on() {
     let place = Place::new();
-    place.succeed("plan everything.toml --out run --shard-paths 500");
+    place.succeed("plan company.toml --out run --shard-paths 500");
     let blocked = "run/tables/coalitions/part-000000001000.parquet";
     place.write(&format!("{blocked}/in the way"), "");
-    let coordinator = place.start("coordinator everything.toml --out run --listen 127.0.0.1:0");
+    let coordinator = place.start("coordinator company.toml --out run --listen 127.0.0.1:0");
     let worker = place.start(&format!("worker --coordinator {}", coordinator.address("workers")));
     assert!(coordinator.fail(1, "error: shard 2 failed 4 times").stderr.contains(blocked));
     worker.fail(1, "the run has failed: shard 2");
     std::fs::remove_dir_all(place.path(blocked)).unwrap();
-    place.succeed("run everything.toml --out run");
-    place.assert_same_tables("run", &place.reference("everything.toml"));
+    place.succeed("run company.toml --out run");
+    place.assert_same_tables("run", &place.reference("company.toml"));
 }

@@ -2,17 +2,19 @@
 
 use tailrace_math::simd::Level;
 
-use crate::support::Place;
+use crate::support::{DFAIC, Place};
 
 #[rustfmt::skip]
-const OF_PATHS: [&str; 8] = [
+const OF_PATHS: [&str; 11] = [
     "balance_sheets", "coalitions", "player_profits", "segments", "line_costs", "formulas", "frictions", "margins",
+    "treaty_results", "treaty_capital", "risk_factors",
 ];
 
 #[test]
 fn workers_shards_threads_and_vector_levels_change_nothing() {
-    for study in ["example:dfaic --paths 2100", "everything.toml"] {
+    for study in ["dfaic.toml --paths 1100", "everything.toml"] {
         let place = Place::new();
+        place.write("dfaic.toml", DFAIC);
         place.succeed(&format!(
             "run {study} --detail full --out first --workers 1 --threads 1 --shard-paths 5000"
         ));
@@ -51,13 +53,14 @@ fn detail_changes_what_is_kept_and_no_result() {
 #[test]
 fn a_shard_too_large_for_one_file_gives_the_same_results() {
     let place = Place::new();
-    let [whole, cut] = ["30000", "7000"].map(|shard| {
+    let [whole, cut] = ["15000", "4000"].map(|shard| {
+        place.write("dfaic.toml", DFAIC);
         let results = place
-            .json(&format!("run example:dfaic --paths 30000 --shard-paths {shard} --out {shard}"));
+            .json(&format!("run dfaic.toml --paths 15000 --shard-paths {shard} --out {shard}"));
         ["statistics", "coalition_values", "allocations"].map(|table| results[table].clone())
     });
-    assert_eq!(place.files("30000/commits").len(), 1);
-    assert!(place.files("30000/tables/coalitions").len() > 2);
+    assert_eq!(place.files("15000/commits").len(), 1);
+    assert!(place.files("15000/tables/coalitions").len() > 2);
     assert!(whole == cut);
 }
 

@@ -22,7 +22,7 @@ use tailrace_study::Study;
 use tailrace_worker::{Link, Worker};
 use tokio_util::sync::CancellationToken;
 
-use crate::support::{EVERYTHING, Place};
+use crate::support::{Place, company};
 
 #[derive(Debug)]
 struct Faults {
@@ -128,8 +128,8 @@ async fn run_through(faults: Arc<Faults>, folder: std::path::PathBuf) -> Result<
         let store = Store::open(location, Access { instance_credentials: false, patience })?;
         Ok(store.wrapped(|inner| Arc::new(Faulty(inner, faults.clone()))))
     });
-    let study = Study::parse("everything.toml", EVERYTHING.as_bytes()).unwrap();
-    let (seed, paths, source) = (study.seed, study.paths, EVERYTHING.into());
+    let study = Study::parse("company.toml", company().as_bytes()).unwrap();
+    let (seed, paths, source) = (study.seed, study.paths, company().into());
     let request = Request { study, source, seed, paths, shard_paths: Some(150), detail: None };
     let settings = Settings {
         listen: "127.0.0.1:0".into(),
@@ -155,7 +155,7 @@ async fn run_through(faults: Arc<Faults>, folder: std::path::PathBuf) -> Result<
 #[test]
 fn errors_time_outs_and_writes_that_only_seem_to_fail_change_no_table() {
     let place = Place::new();
-    let expected = place.reference("everything.toml");
+    let expected = place.reference("company.toml");
     for seed in 0..4 {
         let (faults, run) = (Faults::new(seed, 0.06, i64::MAX), seed.to_string());
         run_through(faults.clone(), place.path(&run)).unwrap();
@@ -174,6 +174,6 @@ fn a_full_disk_is_a_clear_error_and_the_run_can_go_on() {
         "{error}"
     );
     assert!((1..20).contains(&place.files("run/commits").len()));
-    place.succeed("run everything.toml --out run");
-    place.assert_same_tables("run", &place.reference("everything.toml"));
+    place.succeed("run company.toml --out run");
+    place.assert_same_tables("run", &place.reference("company.toml"));
 }

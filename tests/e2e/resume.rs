@@ -4,7 +4,7 @@ use std::fs;
 
 use crate::support::Place;
 
-const STUDY: &str = "everything.toml --shard-paths 400";
+const STUDY: &str = "company.toml --shard-paths 400";
 const FILE: &str = "run/tables/coalitions/part-000000000800.parquet";
 
 #[test]
@@ -24,7 +24,7 @@ fn the_same_command_computes_only_what_is_missing() {
     let rewritten: Vec<_> = before.keys().filter(|name| after[*name] != before[*name]).collect();
     assert_eq!(rewritten, ["run/tables/balance_sheets/part-000000000800.parquet"]);
     assert_eq!(place.json("status run")["state"], "finished");
-    place.assert_same_tables("run", &place.reference("everything.toml"));
+    place.assert_same_tables("run", &place.reference("company.toml"));
 }
 
 #[test]
@@ -42,13 +42,13 @@ fn raising_the_paths_reuses_every_shard() {
     );
     assert!(place.read("run/run.json").contains("\"paths\": 3000"));
     place.succeed("verify run");
-    place.assert_same_tables("run", &place.reference("everything.toml"));
+    place.assert_same_tables("run", &place.reference("company.toml"));
 }
 
 #[test]
 fn a_run_that_kept_no_paths_can_be_raised_and_repaired_too() {
     let place = Place::new();
-    let expected = place.reference("everything.toml --detail summary");
+    let expected = place.reference("company.toml --detail summary");
     place.succeed(&format!("run {STUDY} --out run --paths 1000 --detail summary"));
     place.succeed(&format!("run {STUDY} --out run"));
     place.succeed("verify run");
@@ -128,7 +128,7 @@ fn a_stray_file_among_the_tables_is_reported_and_left() {
 fn a_changed_copy_of_the_study_or_another_engine_adds_no_shard() {
     let place = Place::new();
     place.succeed(&format!("plan {STUDY} --out run"));
-    place.write("run/study/study.toml", place.read("everything.toml").replace("0.25", "0.35"));
+    place.write("run/study/study.toml", place.read("company.toml").replace("0.25", "0.35"));
     place.fail(
         "worker --run run --index 0 --of 1",
         2,

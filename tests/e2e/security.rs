@@ -10,7 +10,7 @@ use tonic_health::pb::health_client::HealthClient;
 
 use crate::support::{Place, Process};
 
-const COORDINATOR: &str = "coordinator everything.toml --out run --listen 127.0.0.1:0";
+const COORDINATOR: &str = "coordinator company.toml --out run --listen 127.0.0.1:0";
 
 pub async fn channel(address: &str) -> Channel {
     Endpoint::from_shared(format!("http://{address}")).unwrap().connect().await.unwrap()
@@ -98,7 +98,7 @@ async fn another_engine_version_and_an_oversized_message_are_refused() {
 #[test]
 fn listening_beyond_loopback_needs_a_token_or_a_flag() {
     let place = Place::new();
-    place.fail("coordinator everything.toml --out run --listen 0.0.0.0:0", 2, "--allow-no-token");
+    place.fail("coordinator company.toml --out run --listen 0.0.0.0:0", 2, "--allow-no-token");
     assert!(!place.path("run").exists());
 }
 

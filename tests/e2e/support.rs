@@ -14,10 +14,19 @@ use parquet::arrow::arrow_reader::ParquetRecordBatchReader;
 use serde_json::Value;
 
 pub const EVERYTHING: &str = include_str!("../data/everything.toml");
+/// The case study, with a small pilot.
+pub const DFAIC: &str =
+    concat!(include_str!("../../examples/dfaic.toml"), "[pilot]\npaths = 1024\n");
 /// It only keeps a hung test from hanging the suite.
 const DEADLINE: Duration = Duration::from_secs(180);
 
-/// A temporary folder to run commands in. It starts with `everything.toml`.
+/// Everything but the capital questions and the analyses.
+pub fn company() -> String {
+    EVERYTHING.split("[entity.formulas]").next().unwrap().to_owned()
+        + "[pilot]\npaths = 1024\npricing_paths = 1024\n"
+}
+
+/// A temporary folder to run commands in. It starts with `everything.toml` and `company.toml`.
 pub struct Place(tempfile::TempDir);
 
 pub struct Finished {
@@ -39,6 +48,7 @@ impl Place {
     pub fn new() -> Place {
         let place = Place(tempfile::tempdir().unwrap());
         place.write("everything.toml", EVERYTHING);
+        place.write("company.toml", company());
         place
     }
 
@@ -272,4 +282,17 @@ pub fn assert_within_four_errors(row: &Value, [value, error]: [&str; 2], exact: 
         (value - exact).abs() <= 4.0 * error && error < 0.03 * exact.abs(),
         "{row} against {exact}"
     );
+}
+
+#[track_caller]
+pub fn number(results: &Value, table: &str, keys: Value, column: &str) -> f64 {
+    row(results, table, keys)[column].as_f64().unwrap()
+}
+
+/// The results of a study, which keeps no paths.
+#[track_caller]
+pub fn run(study: &str) -> Value {
+    let place = Place::new();
+    place.write("study.toml", study);
+    place.json("run study.toml --out run --detail summary")
 }

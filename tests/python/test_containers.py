@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import time
 
 import pytest
@@ -65,7 +66,9 @@ def certificates(folder):
 
 
 def test_a_run_survives_a_killed_worker_a_partition_a_restart_and_an_outage(cluster, tmp_path):
-    flags = ["--paths=200000", "--shard-paths=1000"]
+    flags, study = ["--paths=200000", "--shard-paths=1000"], tmp_path / "dfaic.toml"
+    company = (ROOT / "examples/dfaic.toml").read_text().split("# ---- The capital questions")[0]
+    study.write_text(re.sub(r"(?m)^(market\.|factors|\[entity.formulas|rbc =).*", "", company))
     values = {
         "out": "s3://runs/stormy",
         "runFlags": flags,
@@ -74,7 +77,9 @@ def test_a_run_survives_a_killed_worker_a_partition_a_restart_and_an_outage(clus
         # pause break requests instead of only delaying them.
         "env": ENDPOINT | {"TAILRACE_SIMD": "portable", "AWS_TIMEOUT": "3s"},
     }
-    night = release(cluster, tmp_path, values, certificates(tmp_path))
+    night = release(
+        cluster, tmp_path, values, certificates(tmp_path), f"--set-file=studyText={study}"
+    )
     workers = [night.start("night-workers", index) for index in range(3)]
     coordinator = night.start("night-coordinator")
 
@@ -106,7 +111,7 @@ def test_a_run_survives_a_killed_worker_a_partition_a_restart_and_an_outage(clus
     assert "Allocation of tce" in cluster.log(coordinator)
     assert cluster.wait(cluster.start(["verify", values["out"]], KEYS | ENDPOINT)) == 0
     cluster.download("stormy", tmp_path / "run")
-    assert_same_as_local(tmp_path / "run", tmp_path, "example:dfaic", flags)
+    assert_same_as_local(tmp_path / "run", tmp_path, study, flags)
 
 
 def test_the_indexed_mode_needs_no_coordinator(cluster, tmp_path):
@@ -136,7 +141,7 @@ def test_keys_that_cannot_write_are_found_before_any_shard(cluster, keys, comman
 
 
 def test_a_really_full_disk_is_a_clear_error(cluster):
-    arguments = ["run", "example:dfaic", "--out=/small/run"]
+    arguments = ["run", "example:abc", "--out=/small/run"]
     container = cluster.start(arguments, options=["--tmpfs=/small:size=40m,mode=1777"])
     assert cluster.wait(container) == 1
     assert "the disk is full; make room" in cluster.log(container)

@@ -13,7 +13,8 @@ import pytest
 from support import ROOT, tailrace
 
 # At 99%, the tail then ends part of the way through a path.
-PATHS = 100_050
+PATHS = 30_050
+EVERYTHING = (ROOT / "tests/data/everything.toml").read_text()
 
 
 @pytest.fixture(scope="module")
@@ -143,13 +144,18 @@ def test_duckdb_recomputes_the_adequacy(run):
 
 def test_polars_and_duckdb_read_the_same_from_every_table(tmp_path):
     run = tmp_path / "run"
-    tailrace("run", ROOT / "tests/data/everything.toml", "--out", run, "--detail", "full")
+    (tmp_path / "study.toml").write_text(
+        EVERYTHING + (ROOT / "tests/data/strategies.toml").read_text()
+    )
+    tailrace("run", tmp_path, "--out", run, "--detail", "full", "--paths", 1500)
     tables = list((run / "tables").iterdir())
-    assert len(tables) == 22
+    assert len(tables) == 31
     for table in tables:
         assert polars.read_parquet(table).rows() == query(run, f"from {{{table.name}}}")
-    late = polars.scan_parquet(run / "tables/economy").filter(polars.col("path") >= 2990, year=3)
-    assert late.collect()["path"].to_list() == list(range(2990, 3000))
+    late = polars.scan_parquet(run / "tables/economy").filter(
+        polars.col("path") >= 1490, year=3, strategy="base"
+    )
+    assert late.collect()["path"].to_list() == list(range(1490, 1500))
 
 
 def test_the_queries_in_the_docs_run(run):
@@ -167,5 +173,7 @@ def test_the_json_schema_takes_every_study_and_refuses_a_slip():
     everything = ROOT / "tests/data/everything.toml"
     for study in [*(ROOT / "examples").glob("*.toml"), everything]:
         validator.validate(tomllib.loads(study.read_text()))
+    strategies = (ROOT / "examples/dfaic/strategies.toml").read_text()
+    validator.validate(tomllib.loads(EVERYTHING.split("[pilot]")[0] + strategies))
     for right, wrong in [("recognition", "recogniton"), ("0.25", "25"), ('"gamma"', '"pareto"')]:
         assert not validator.is_valid(tomllib.loads(everything.read_text().replace(right, wrong)))

@@ -3,6 +3,7 @@
 use tailrace_math::simd::Level;
 
 use crate::allocation::play;
+use crate::outcomes::{Erased, Stopped, erased};
 use crate::sum::CHUNK;
 use crate::{Coalition, Design, Game, Measure, Outcomes};
 
@@ -62,6 +63,15 @@ pub fn allocate_sums<O: Outcomes + ?Sized>(
     design: &Design,
     measure: Measure,
 ) -> Result<Game, O::Error> {
+    erased(units, |units| allocate_sums_erased(simd, units, design, measure))
+}
+
+fn allocate_sums_erased(
+    simd: Level,
+    units: &Erased,
+    design: &Design,
+    measure: Measure,
+) -> Result<Game, Stopped> {
     let recipe = |&coalition: &Coalition| {
         let with_base = |last| Some((design.position(coalition.without(last))?, last));
         match coalition.members().filter_map(with_base).last() {

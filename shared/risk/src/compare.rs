@@ -4,22 +4,28 @@ use crate::Figure;
 
 /// A difference of more than this many of its standard errors is taken as real.
 const ERRORS: f64 = 2.0;
+/// One this small beside the figures is only their rounding.
+const ROUNDING: f64 = 1e-11;
 
 /// Bohra and Weist's ratio: the change in reward over the change in risk, each as a share of what it
 /// was. Each pair is before and after. `None` if the risk is unchanged, or either was not above 0.
 pub fn trade_off(reward: [&Figure; 2], risk: [&Figure; 2]) -> Option<Figure> {
     let change = |[before, after]: [&Figure; 2]| (after - before) / before;
-    (reward[0].value > 0.0 && risk[0].value > 0.0 && risk[0].value != risk[1].value)
+    (reward[0].value > 0.0
+        && risk[0].value > 0.0
+        && (risk[1].value - risk[0].value).abs() > ROUNDING * risk[0].value)
         .then(|| change(reward) / change(risk))
 }
 
 /// If another of `all`, each a reward and a risk, is no worse than `own` in both and better in one:
 /// the position of the one that most surely is, and whether that is beyond sampling error.
 pub fn dominated(own: [&Figure; 2], all: &[[&Figure; 2]]) -> Option<(usize, bool)> {
+    let rounding = ROUNDING * own[0].value.abs().max(own[1].value.abs());
     let margin = |(at, other): (usize, &[&Figure; 2])| {
         let gains = [other[0].value - own[0].value, own[1].value - other[1].value];
+        let gains = gains.map(|gain| if gain.abs() > rounding { gain } else { 0.0 });
         let in_errors = |figure: usize| match (other[figure] - own[figure]).estimate().std_error {
-            Some(error) if error > 0.0 => gains[figure] / error,
+            Some(error) if error > rounding => gains[figure] / error,
             Some(_) => f64::INFINITY,
             None => 0.0,
         };

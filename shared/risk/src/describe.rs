@@ -4,6 +4,7 @@
 
 use tailrace_math::simd::Level;
 
+use crate::outcomes::{Erased, Stopped, erased};
 use crate::survey::{Survey, Wanted, survey};
 use crate::{Estimate, Outcomes, Probability};
 
@@ -56,6 +57,14 @@ pub fn describe<O: Outcomes + ?Sized>(
     outcomes: &O,
     requests: &[Request],
 ) -> Result<Vec<Description>, O::Error> {
+    erased(outcomes, |outcomes| describe_erased(simd, outcomes, requests))
+}
+
+fn describe_erased(
+    simd: Level,
+    outcomes: &Erased,
+    requests: &[Request],
+) -> Result<Vec<Description>, Stopped> {
     let wanted = |request: &Request| {
         let mut wanted = Wanted { higher_moments: true, ..Wanted::default() };
         request.quantiles.iter().for_each(|&level| wanted.add(level, false));

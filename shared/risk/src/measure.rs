@@ -4,6 +4,7 @@ use tailrace_math::simd::Level;
 
 use crate::distortion::Distorted;
 use crate::euler::{Part, Split};
+use crate::outcomes::{Erased, Stopped, erased};
 use crate::sum::CHUNK;
 use crate::survey::{Survey, Wanted, survey};
 use crate::tally::{Chunk, Mass, Observer, Tally, observe};
@@ -143,6 +144,14 @@ pub fn answer<O: Outcomes + ?Sized>(
     outcomes: &O,
     questions: &[Question],
 ) -> Result<Vec<Answer>, O::Error> {
+    erased(outcomes, |outcomes| answer_erased(simd, outcomes, questions))
+}
+
+fn answer_erased(
+    simd: Level,
+    outcomes: &Erased,
+    questions: &[Question],
+) -> Result<Vec<Answer>, Stopped> {
     let series = questions.iter().map(|question| question.series + 1).max().unwrap_or(0);
     let mut wanted = vec![Wanted::default(); series];
     for Question { series, statistic, .. } in questions {

@@ -1,5 +1,6 @@
 //! Where outcomes come from.
 
+use std::cell::Cell;
 use std::convert::Infallible;
 
 use crate::sum::CHUNK;
@@ -33,6 +34,39 @@ impl Outcomes for [Vec<f64>] {
         visit(self);
         Ok(())
     }
+}
+
+/// A scan has failed, and [`erased`] has the reason.
+pub(crate) struct Stopped;
+
+pub(crate) type Erased<'a> = dyn Outcomes<Error = Stopped> + 'a;
+
+struct Erasing<'a, O: Outcomes + ?Sized>(&'a O, Cell<Option<O::Error>>);
+
+impl<O: Outcomes + ?Sized> Outcomes for Erasing<'_, O> {
+    type Error = Stopped;
+
+    fn count(&self) -> u64 {
+        self.0.count()
+    }
+
+    fn weights(&self, series: usize) -> Option<usize> {
+        self.0.weights(series)
+    }
+
+    fn scan(&self, visit: &mut (dyn FnMut(&[Vec<f64>]) + Send)) -> Result<(), Stopped> {
+        self.0.scan(visit).map_err(|error| self.1.set(Some(error))).map_err(|()| Stopped)
+    }
+}
+
+/// Hides the type of `outcomes` from `work`. The hot loops are then compiled once, and in this crate,
+/// however little the caller's is optimised.
+pub(crate) fn erased<O: Outcomes + ?Sized, T>(
+    outcomes: &O,
+    work: impl FnOnce(&Erased) -> Result<T, Stopped>,
+) -> Result<T, O::Error> {
+    let erasing = Erasing(outcomes, Cell::new(None));
+    work(&erasing).map_err(|Stopped| erasing.1.take().expect("only a failed scan stops the work"))
 }
 
 /// Scans in stretches that start at multiples of [`CHUNK`], however the source batches them.

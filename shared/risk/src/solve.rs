@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 use tailrace_math::simd::Level;
 
-use crate::outcomes::scan_aligned;
+use crate::outcomes::{Erased, Stopped, erased, scan_aligned};
 use crate::sum::{CHUNK, Sum, total_of_pairs};
 use crate::{Figure, Outcomes, means};
 
@@ -149,6 +149,14 @@ pub fn least_capital<O: Outcomes + ?Sized>(
     outcomes: &O,
     targets: &[Target],
 ) -> Result<Vec<Option<Figure>>, O::Error> {
+    erased(outcomes, |outcomes| least_capital_erased(simd, outcomes, targets))
+}
+
+fn least_capital_erased(
+    simd: Level,
+    outcomes: &Erased,
+    targets: &[Target],
+) -> Result<Vec<Option<Figure>>, Stopped> {
     let mut tried = vec![Tried::new(); targets.len()];
     for _ in 0..=REFINEMENTS {
         try_grids(simd, outcomes, targets, &mut tried)?;

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use tailrace_math::StreamKey;
 use tailrace_math::simd::{Level, Scalar};
 
-use crate::outcomes::scan_aligned;
+use crate::outcomes::{Erased, Stopped, erased, scan_aligned};
 use crate::sum::{CHUNK, Sum, centre, total, total_of_pairs};
 use crate::{Estimate, Figure, Outcomes};
 
@@ -148,6 +148,10 @@ pub fn means<O: Outcomes + ?Sized>(
     outcomes: &O,
     count: usize,
 ) -> Result<Vec<Figure>, O::Error> {
+    erased(outcomes, |outcomes| means_erased(simd, outcomes, count))
+}
+
+fn means_erased(simd: Level, outcomes: &Erased, count: usize) -> Result<Vec<Figure>, Stopped> {
     let start =
         |series| Mean { series, weights: outcomes.weights(series), tally: Tally::default() };
     let mut all: Vec<Mean> = (0..count).map(start).collect();

@@ -65,7 +65,7 @@ fn each_kind_of_mistake_is_named() {
         ("rate = 0.21", "rate = 21%", "write a percentage as a decimal"),
         ("rate = 0.21", "rate = 0,21", "a decimal point and no commas"),
         ("name = \"motor\"", "name = “motor”", "straight quotes"),
-        ("rate = 0.21", "rate = 0.21\npaths = 4", "`paths` belongs at the top"),
+        ("rate = 0.21", "rate = 0.21\nseed = 4", "`seed` belongs at the top"),
         ("format_version = 1", "format_version = 2\nnovelty = 1", "upgrade Tailrace"),
         ("format_version = 1", "", "needs `format_version`"),
         ("years = 3", "years = 51", "from 1 to 50"),

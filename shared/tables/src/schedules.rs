@@ -1,4 +1,4 @@
-//! Amounts by year: a row for each line, with its name and then a column for each year in order.
+//! Amounts by year: a row for each line, with its name and a column for each year.
 
 use crate::periods::Label;
 use crate::{Result, Table, quoted};
@@ -8,27 +8,28 @@ const MAX_YEARS: usize = 100;
 /// A row may end early, but it may have no gap.
 pub fn schedules(table: &Table) -> Result<Vec<(String, Vec<f64>)>> {
     let rows = table.rows()?;
-    let name = rows[0].filled().next().map_or(0, |cell| cell.0);
-    let years: Vec<usize> =
-        table.header.filled().map(|cell| cell.0).filter(|&at| at > name).collect();
     let position = |at: usize| match Label::any(&table.columns()[at])? {
         Label::Count(count, _) => Some(count),
         label => label.month().map(|month| f64::from(month.year())),
     };
-    let is_next = |(step, &at): (usize, &usize)| {
-        position(at).is_some_and(|own| Some(own - step as f64) == position(years[0]))
-            && at == name + 1 + step
-    };
-    if let Some((_, &at)) = years.iter().enumerate().find(|&one| !is_next(one)) {
+    let mut dated: Vec<(f64, usize)> =
+        table.header.filled().filter_map(|cell| Some((position(cell.0)?, cell.0))).collect();
+    dated.sort_by(|a, b| a.0.total_cmp(&b.0));
+    if let Some(&[_, (_, at)]) = dated.windows(2).find(|pair| pair[1].0 != pair[0].0 + 1.0) {
         let cause = format!(
             "{} is not the next year; give a name and then one column a year",
             quoted(&table.columns()[at])
         );
         return Err(table.cell_error(&table.header, at, cause));
-    } else if !(1..=MAX_YEARS).contains(&years.len()) {
-        return Err(
-            table.error(format!("it needs a column of names, and then 1 to {MAX_YEARS} years"))
-        );
+    }
+    let years: Vec<usize> = dated.into_iter().map(|year| year.1).collect();
+    let mut others = rows[0].filled().map(|cell| cell.0).filter(|at| !years.contains(at));
+    let Some(name) = others.next().filter(|_| (1..=MAX_YEARS).contains(&years.len())) else {
+        return Err(table
+            .error(format!("it needs a column of names, and 1 to {MAX_YEARS} columns of years")));
+    };
+    for column in others.filter_map(|at| table.columns().get(at)) {
+        table.note(format!("column {} is no year, and is left out", quoted(column)));
     }
     let numbers = table.numbers(&years)?;
     let of_row = |row: &crate::Row| {

@@ -1,8 +1,8 @@
 //! How far each path is from failing a target, as a straight line in the opening capital.
 //!
 //! Tax and dividends bend that relation. So each path's accounts are kept again until the capital
-//! at which it just fails is found, and the line is drawn through that point. Whether a path fails
-//! is then exact at any capital, and by how much is exact near the pilot's answer.
+//! at which it just fails is found. For a target on a chance, the line goes through that point, so
+//! whether a path fails is exact at any capital. For one on a shortfall, it is close near the pilot's answer.
 
 use tailrace_math::simd::Level;
 use tailrace_math::{Isa, Real, vectorized};
@@ -26,7 +26,7 @@ record! {
         failure: Ratio,
         /// The `net_losses` by the target's year.
         net_losses: Money,
-        /// How far above failing the path ends, on a straight line through where it just fails, with the target's capital among the `anchors` of `run.json`.
+        /// How far above failing the path ends, on its straight line, with the target's capital among the `anchors` of `run.json`.
         margin: Money,
         /// What one more unit of opening capital adds to that.
         slope: Ratio,
@@ -64,8 +64,8 @@ fn margin<S: Isa>(
 /// A capital, and the margin with it.
 type Point<S> = (Real<S>, Real<S>);
 
-/// The line's margin at `anchor`, and its slope. With `follows_shortfall`, the line of a path that
-/// passes there is drawn on its failing side instead.
+/// The line's margin at `anchor`, and its slope. With `follows_shortfall`, the line keeps to where
+/// the path fails, as near to `anchor` as it does.
 #[inline(always)]
 fn line<S: Isa>(
     anchor: f64,
@@ -105,9 +105,11 @@ fn line<S: Isa>(
         return (start, slope);
     }
     let step = reach * 0.1;
-    let beyond = -margin_at(last.0 - step) / step;
+    let beyond = margin_at(fails.select(anchor + step, last.0 - step)) + raise;
     let is_redrawn = crosses.select(start, 0.0).above(0.0);
-    (is_redrawn.select(beyond * (anchor - last.0), start), is_redrawn.select(beyond, slope))
+    let is_far = fails.select(crosses.select(last.0 - anchor, f64::MAX), 0.0).above(step);
+    let slope = is_far.select((beyond - start) / step, is_redrawn.select(-beyond / step, slope));
+    (is_redrawn.select(slope * (anchor - last.0), start), slope)
 }
 
 impl<S: Isa> Company<'_, S> {

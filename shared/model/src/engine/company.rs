@@ -116,8 +116,13 @@ impl CompanyModel {
         let is_split = |outputs: &[Output]| {
             holdings(&study, outputs).iter().any(|one| !one.0.exceptions.is_empty())
         };
-        let splits_lines =
-            is_split(if task == Task::Flows { &Output::OF_COALITIONS } else { outputs });
+        let splits_lines = match task {
+            Task::Flows => is_split(&Output::OF_COALITIONS),
+            _ => {
+                is_split(outputs)
+                    || outputs.contains(&Output::PlayerProfits) && is_split(&[Output::Coalitions])
+            }
+        };
         let gross = stages.add_gross(&study, root, &keys, economy, splits_lines);
 
         let is_exposed = entity.treaties.iter().any(|treaty| treaty.reinsurer.is_some());

@@ -13,6 +13,7 @@ use crate::{Block, Engine, NotFinite, Output};
 /// The columns of [`Output::Treaties`].
 const RECOVERY: usize = 1;
 const REINSTATED: usize = 3;
+const GROUPS_AT_ONCE: usize = 32;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Price {
@@ -143,7 +144,7 @@ impl Piloting {
             .flat_map(|(job, &at)| samples(job, &self.cases[at].study, pass))
             .collect();
         let starts = group_starts(self.size.pricing_paths);
-        for some in starts.chunks(2 * rayon::current_num_threads()) {
+        for some in starts.chunks(GROUPS_AT_ONCE) {
             let groups: Vec<_> = some
                 .par_iter()
                 .map(|&start| engine.simulate(self.level, start..start + GROUP_PATHS))
@@ -195,7 +196,8 @@ impl Piloting {
                 let distorted =
                     samples(0, study, pass).iter().filter(|one| one.is_distorted()).count() as u64;
                 distorted * self.size.pricing_paths
-                    + 16 * GROUP_PATHS * Output::Treaties.rows_per_path(study) as u64
+                    + GROUP_PATHS
+                        * (GROUPS_AT_ONCE * 4 * Output::Treaties.rows_per_path(study)) as u64
             };
             for batch in batches(&firsts, figures) {
                 self.price_batch(&batch, pass)?;

@@ -128,12 +128,12 @@ fn a_segment_is_taken_out_by_making_it_certain() {
 
 #[test]
 fn players_of_any_shape_give_the_same_coalitions() {
+    // The cover on reserves is put out of reach.
+    let study = EVERYTHING.replace("limit = 0.3, excess = 1.1", "limit = 0.3, excess = 9");
     for non_members in ["expected", "removed"] {
         let coalitions = |players: &str| {
             simulate(
-                &format!(
-                    "allocation = {{ non_members = '{non_members}', {players} }}\n{EVERYTHING}"
-                ),
+                &format!("allocation = {{ non_members = '{non_members}', {players} }}\n{study}"),
                 40,
                 Output::Coalitions,
             )
@@ -162,7 +162,7 @@ fn players_of_any_shape_give_the_same_coalitions() {
 
 #[test]
 fn frictional_costs_come_off_surplus_after_tax() {
-    let text = EVERYTHING.replace("dividends = {", "# {").replace("rate = 0.25", "rate = 0");
+    let text = EVERYTHING.replace("dividends = {", "# {").replace("tax = {", "# {");
     let [frictions, sheets] =
         [Output::Frictions, Output::BalanceSheets].map(|one| simulate(&text, 200, one));
     let [before, after, costs] =

@@ -4,9 +4,11 @@ mod accounts;
 mod allocations;
 mod capital;
 mod coalitions;
+mod covers;
 mod determinism;
 mod economy;
 mod reinsurance;
+mod strategies;
 mod underwriting;
 
 use std::collections::BTreeMap;

@@ -1,6 +1,7 @@
 //! Measures, allocations and prices against their definitions, closed forms and published tables.
 
 mod allocations;
+mod compare;
 mod distortions;
 mod euler;
 mod measures;

@@ -211,13 +211,15 @@ fn is_all_optional(table: &Table) -> bool {
         && table.keys.iter().all(|key| !matches!(key.need, Need::Required | Need::Unless(_)))
 }
 
-/// Where a key that exists in just one table should go. In TOML a key below the wrong header
+/// Where a key that exists in just one table, or at the top and in few others, should go. In TOML a key below the wrong header
 /// silently joins that table, which is an easy slip.
 fn home_of(name: &str) -> Option<String> {
     let mut homes = STUDY.descendants();
     homes.retain(|(_, table)| table.every_key().any(|key| key.name == name));
     match homes.as_slice() {
-        [(_, table)] if table.name == STUDY.name => Some("at the top, before any table".into()),
+        [(_, table), ..] if table.name == STUDY.name && homes.len() <= 3 => {
+            Some("at the top, before any table".into())
+        }
         [(header, _)] if !header.is_empty() => Some(format!("under `{header}`")),
         _ => None,
     }

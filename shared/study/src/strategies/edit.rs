@@ -132,6 +132,23 @@ impl Edit {
         }
         let span = node.span();
         *open(&mut self.root, &spot.steps, &span) = node;
+        // Only another stop loss may follow one, so any other new treaty goes ahead of them.
+        if let (Some(_), "treaty", Some((_, steps))) =
+            (&spot.new_name, spot.key.name, spot.steps.split_last())
+            && let Given::List(treaties) = &mut open(&mut self.root, steps, &span).value
+        {
+            let kind = |treaty: &Node, kinds: &[&str]| {
+                treaty.get("kind").and_then(Node::text).is_some_and(|kind| kinds.contains(&kind))
+            };
+            let is_ahead = treaties
+                .last()
+                .is_some_and(|new| kind(new, &["per_risk", "catastrophe", "quota_share"]));
+            if let Some(first) =
+                treaties.iter().position(|treaty| is_ahead && kind(treaty, &["stop_loss"]))
+            {
+                treaties[first..].rotate_right(1);
+            }
+        }
     }
 
     /// A table changes only the keys that it has, unless it gives its kind or is new.

@@ -83,6 +83,11 @@ impl Expander<'_> {
             self.problems
                 .error(extra.span.clone(), format!("a search can vary {MAX_VARIED} keys at most"));
         }
+        for (at, one) in varied.iter().enumerate() {
+            if varied[..at].iter().any(|earlier| earlier.text("key") == one.text("key")) {
+                self.problems.error(one.span_of("key"), "this key is varied already");
+            }
+        }
         let whole = |key: &str| table.whole(key).unwrap_or(0) as usize;
         Optimization {
             from: table.text("from").into(),

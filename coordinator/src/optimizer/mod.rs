@@ -4,19 +4,19 @@
 //! with the chosen points as strategies. A round's candidates follow from the results before it, so
 //! giving the command again replays the finished rounds and goes on.
 
+mod problem;
+mod text;
+
 use std::collections::BTreeMap;
 
-use tailrace_math::convex::Affine;
-use tailrace_math::normal_quantile;
-use tailrace_search::{Aim, Candidate, Choice, Curvature, Point, Problem, Reading, Search, Space};
+use tailrace_search::{Aim, Candidate, Choice, Point, Problem, Reading, Search};
 use tailrace_store::tables::{BASE_STRATEGY, Results};
 use tailrace_store::{Detail, Request};
-use tailrace_study::{MAX_STRATEGIES, Optimization, Study, study_text};
+use tailrace_study::{MAX_STRATEGIES, study_text};
 
 use crate::Error;
-
-/// One figure that the search follows: its metric, that metric's smooth form, the outcome behind it, and its limit.
-type Followed = (&'static str, &'static str, &'static str, f64);
+use problem::{Followed, followed, space};
+use text::{candidate_name, extended, quoted, table};
 
 pub struct Optimizer {
     request: Request,
@@ -45,109 +45,6 @@ pub struct Chosen {
     pub candidates: usize,
     /// Whether it had nothing more to gain when it stopped.
     pub has_settled: bool,
-}
-
-fn space(study: &Study) -> Space {
-    let Optimization { moves_assets, bounds, duration, varied, .. } = &study.optimization;
-    let mut space =
-        Space { ranges: varied.iter().map(|one| one.range).collect(), ..Space::default() };
-    if *moves_assets {
-        space.weights = study.optimized().entity.assets.len();
-        for (classes, [least, most]) in bounds {
-            let sum = |sign: f64| {
-                (0..space.weights).filter(|at| classes.contains(at)).map(move |at| (at, sign))
-            };
-            space.limits.extend([Affine::new(-least, sum(1.0)), Affine::new(*most, sum(-1.0))]);
-        }
-        let durations = tailrace_model::durations(study.optimized());
-        for (end, sign) in
-            duration.iter().zip([1.0, -1.0]).filter_map(|(end, sign)| Some(((*end)?, sign)))
-        {
-            let terms = durations
-                .iter()
-                .enumerate()
-                .filter_map(|(at, own)| Some((at, sign * ((*own)? - end))));
-            space.limits.push(Affine::new(0.0, terms));
-        }
-    }
-    space
-}
-
-/// The reward, the risk and each constraint, with the curvatures of all but the first.
-fn followed(study: &Study) -> (Vec<Followed>, Vec<Curvature>) {
-    let given = &study.optimization;
-    let risk = if given.minimises_financing {
-        ("cost_of_financing", "cost_of_financing", "loss", 0.0)
-    } else {
-        ("risk", "risk", "value", 0.0)
-    };
-    let chance = |limit: Option<f64>, followed| {
-        limit.map(|limit| (followed, Curvature::Deviations(-normal_quantile(limit))))
-    };
-    let rest = [
-        Some((risk, Curvature::Proportional)),
-        given
-            .max_capital
-            .map(|limit| (("capital", "capital", "loss", limit), Curvature::Deviations(2.5))),
-        chance(given.max_rbc_breach, ("rbc_shortfall", "rbc_shortfall_nearby", "rbc_margin", 0.0)),
-        chance(given.max_ruin, ("ruin_shortfall", "ruin_shortfall_nearby", "lowest_surplus", 0.0)),
-    ];
-    let (rest, curvatures): (Vec<Followed>, _) = rest.into_iter().flatten().unzip();
-    ([vec![("reward", "reward", "value", 0.0)], rest].concat(), curvatures)
-}
-
-/// A study's texts have no control characters.
-fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
-}
-
-fn key(text: &str) -> String {
-    if text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') {
-        text.into()
-    } else {
-        quoted(text)
-    }
-}
-
-/// One table of the list `header`.
-fn table(study: &Study, header: &str, name: &str, point: &Point) -> String {
-    let weights = study
-        .optimized()
-        .entity
-        .assets
-        .iter()
-        .zip(&point.weights)
-        .map(|(class, weight)| format!("asset_mix.{} = {weight:?}\n", key(&class.name)));
-    let values = study.optimization.varied.iter().zip(&point.values).map(|(varied, value)| {
-        match varied.key.as_str() {
-            "extra_capital" => format!("extra_capital = {value:?}\n"),
-            other => format!("set.{} = {value:?}\n", quoted(other)),
-        }
-    });
-    let from = Some(&study.optimization.from)
-        .filter(|from| *from != BASE_STRATEGY)
-        .map(|from| format!("from = [{}]\n", quoted(from)));
-    format!(
-        "\n[[{header}]]\nname = {}\n{}",
-        quoted(name),
-        from.into_iter().chain(weights).chain(values).collect::<String>()
-    )
-}
-
-fn candidate_name(number: usize) -> String {
-    format!("candidate_{}", number + 1)
-}
-
-/// The study of `request` with more text.
-fn extended(request: &Request, file: &str, text: &str, more: &str) -> Result<Request, Error> {
-    let source = format!("{}\n{more}", text.trim_end()).into_bytes();
-    let read = |name: &str| {
-        let kept = request.study.files.iter().find(|file| file.name == name);
-        kept.map(|file| file.bytes.clone()).ok_or_else(|| "the study did not read it".into())
-    };
-    let study = Study::parse_with(file, &source, &read)
-        .map_err(|refusal| Error::Refused(refusal.to_string()))?;
-    Ok(Request { study, source, ..request.clone() })
 }
 
 impl Optimizer {
