@@ -4,12 +4,13 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use tailrace_study::{MAX_BYTES, MAX_DATA_BYTES, Study};
+use tailrace_study::{DataFile, MAX_BYTES, MAX_DATA_BYTES, Study};
 
 use crate::exit::bad_input;
 
 const DFAIC: &str = include_str!("../examples/dfaic.toml");
-const EXAMPLES: [(&str, &str); 11] = [
+const EXAMPLES: [(&str, &str); 12] = [
+    ("group", include_str!("../examples/group/study.toml")),
     ("dfaic", DFAIC),
     ("abc", include_str!("../examples/abc.toml")),
     (
@@ -31,6 +32,21 @@ const EXAMPLES: [(&str, &str); 11] = [
     ("large-claims", include_str!("../examples/large-claims.toml")),
     ("starter", include_str!("../examples/starter.toml")),
 ];
+
+/// The example, and the name and the text of a file that it reads.
+const FILES: [(&str, &str, &str); 6] = [
+    ("group", "parent.toml", include_str!("../examples/group/parent.toml")),
+    ("group", "europe.toml", include_str!("../examples/group/europe.toml")),
+    ("group", "britain.toml", include_str!("../examples/group/britain.toml")),
+    ("group", "re.toml", include_str!("../examples/group/re.toml")),
+    ("group", "wind.csv", include_str!("../examples/group/wind.csv")),
+    ("group", "flood.csv", include_str!("../examples/group/flood.csv")),
+];
+
+/// The files that an example reads, each with its name.
+pub fn files(name: &str) -> impl Iterator<Item = (&'static str, &'static str)> {
+    FILES.into_iter().filter(move |file| file.0 == name).map(|file| (file.1, file.2))
+}
 
 /// The example, the kind of table, and its text.
 const TABLES: [(&str, &str, &str); 6] = [
@@ -74,7 +90,10 @@ pub fn example(name: &str) -> Result<String> {
 pub fn load(argument: &str) -> Result<(Study, Vec<u8>)> {
     if let Some(name) = argument.strip_prefix("example:") {
         let source = example(name)?.into_bytes();
-        return Ok((Study::parse(argument, &source)?, source));
+        let files: Vec<DataFile> = files(name)
+            .map(|(name, text)| DataFile { name: name.into(), bytes: text.into() })
+            .collect();
+        return Ok((Study::parse_among(argument, &source, &files)?, source));
     }
     // A folder stands for the `study.toml` in it.
     let mut path = PathBuf::from(argument);
@@ -85,16 +104,39 @@ pub fn load(argument: &str) -> Result<(Study, Vec<u8>)> {
     let source = read(&path, MAX_BYTES)
         .map_err(|error| bad_input(format!("cannot read the study {name}: {error}")))?;
     let beside = |name: &str| {
-        read(&path.with_file_name(name), MAX_DATA_BYTES)
+        let found = path.with_file_name(name);
+        if name.ends_with('/') { listing(&found) } else { read(&found, MAX_DATA_BYTES) }
             .map(Into::into)
             .map_err(|error| error.to_string())
     };
     Ok((Study::parse_with(&name, &source, &beside)?, source))
 }
 
-/// One byte past the limit is enough to refuse a file.
+/// The names of a folder's files, one to a line.
+fn listing(folder: &Path) -> std::io::Result<Vec<u8>> {
+    let entries = std::fs::read_dir(folder)?.collect::<Result<Vec<_>, _>>()?;
+    let names: Vec<_> = entries
+        .iter()
+        .filter(|entry| entry.path().is_file())
+        .map(|entry| entry.file_name().to_string_lossy().into_owned())
+        .collect();
+    Ok(names.join("\n").into_bytes())
+}
+
+/// One byte past the limit is enough to refuse a pipe.
 fn read(path: &Path, limit: usize) -> std::io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    std::fs::File::open(path)?.take(limit as u64 + 1).read_to_end(&mut bytes)?;
+    let (file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
+    match file.metadata()? {
+        about if about.is_dir() => {
+            return Err(std::io::Error::other(
+                "it is a folder; to read all its files, end its name with `/`",
+            ));
+        }
+        about if about.len() > limit as u64 => {
+            return Err(std::io::Error::other(format!("it may be at most {} MiB", limit >> 20)));
+        }
+        about => bytes.reserve_exact(about.len() as usize + 1),
+    }
+    file.take(limit as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
 }

@@ -19,6 +19,7 @@ fn is_bad_input(error: &anyhow::Error) -> bool {
     error.is::<Refusal>()
         || error.is::<tailrace_tables::Error>()
         || error.is::<tailrace_reserving::Unfit>()
+        || error.is::<tailrace_results::Error>()
         || matches!(error.downcast_ref(), Some(Refused(_)))
         || matches!(error.downcast_ref(), Some(C::Refused(_) | C::Store(Refused(_))))
         || matches!(error.downcast_ref(), Some(W::Refused(_) | W::Store(Refused(_))))

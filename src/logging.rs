@@ -1,4 +1,4 @@
-//! Standard error: the log, and progress as a bar on a terminal or as log lines elsewhere.
+//! Standard error: the log, and progress as a bar on a terminal or as a service's log lines.
 
 use std::io::{IsTerminal, Write};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -16,6 +16,8 @@ use crate::format::grouped;
 const PROGRESS_LINES: Duration = Duration::from_secs(10);
 
 static FORMAT: OnceLock<LogFormat> = OnceLock::new();
+/// Whether progress is logged where there is no terminal.
+static LOGS_PROGRESS: OnceLock<bool> = OnceLock::new();
 static BAR: OnceLock<ProgressBar> = OnceLock::new();
 
 /// Standard error, with the bar lifted out of the way.
@@ -75,6 +77,7 @@ pub fn study(study: &tailrace_study::Study) {
 pub fn start(format: LogFormat, is_service: bool) {
     let _ = FORMAT.set(format);
     let asked = std::env::var("TAILRACE_LOG").ok().and_then(|level| level.parse::<Level>().ok());
+    let _ = LOGS_PROGRESS.set(is_service || asked.is_some() || format == LogFormat::Json);
     let of_libraries = asked.unwrap_or(if is_service { Level::INFO } else { Level::WARN });
     let targets = Targets::new()
         .with_target("tailrace::", asked.unwrap_or(Level::INFO))
@@ -111,7 +114,7 @@ pub fn progress() -> Observer {
         let last = Mutex::new(Instant::now());
         return Arc::new(move |progress| {
             let mut last = last.lock().unwrap_or_else(PoisonError::into_inner);
-            if last.elapsed() >= PROGRESS_LINES {
+            if last.elapsed() >= PROGRESS_LINES && LOGS_PROGRESS.get() == Some(&true) {
                 *last = Instant::now();
                 let (phase, done, total, detail) = parts(progress);
                 tracing::info!(

@@ -3,6 +3,7 @@
 //! The coordinator holds nothing that the store does not: killed at any moment, it is rebuilt from
 //! listings. Bulk data never passes through it on the way in.
 
+mod growth;
 mod leases;
 mod metrics;
 mod optimizer;
@@ -13,9 +14,10 @@ mod service;
 
 use std::sync::Arc;
 
+pub use growth::{Growth, Step};
 pub use optimizer::{Chosen, Optimizer};
 pub use planning::{plan, trial};
-pub use reduce::{add_game, reduce, translated};
+pub use reduce::reduce;
 pub use server::{Server, Settings};
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -27,6 +29,12 @@ pub enum Error {
     Refused(String),
     #[error("{0}")]
     Failed(String),
+}
+
+impl From<tailrace_results::Error> for Error {
+    fn from(error: tailrace_results::Error) -> Error {
+        Error::Refused(error.0)
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

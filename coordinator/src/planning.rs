@@ -15,6 +15,8 @@ fn trial_paths(study: &Study, detail: Detail) -> u64 {
     (TRIAL_BYTES / detail.bytes_per_path(study)).clamp(1, BLOCK_PATHS)
 }
 
+type Tables = Vec<(Sheet, PathTable)>;
+
 /// The first few paths of every strategy, with the sheets that they fill.
 fn first_blocks(
     study: &Study,
@@ -22,11 +24,14 @@ fn first_blocks(
     (seed, paths): (u64, u64),
     detail: Detail,
     simd: Level,
-) -> Result<(Vec<PathTable>, Vec<Block>), NotFinite> {
+) -> Result<(Tables, Vec<Block>), NotFinite> {
     let (sheets, cases) = (detail.sheets(study), Case::all(study, pilots.iter().cloned()));
     let blocks = Engine::new(Sheet::jobs(&sheets, &cases), seed)
         .simulate(simd, 0..paths.min(trial_paths(study, detail)))?;
-    Ok((sheets.iter().map(|sheet| PathTable::new(sheet, &cases)).collect(), blocks))
+    Ok((
+        sheets.iter().map(|sheet| (sheet.clone(), PathTable::new(sheet, &cases))).collect(),
+        blocks,
+    ))
 }
 
 /// Simulates a few paths and writes them to memory. Returns the Parquet bytes for each path.
@@ -37,8 +42,10 @@ pub fn trial(study: &Study, detail: Detail, simd: Level) -> Result<f64, Error> {
         first_blocks(study, &pilots, (study.seed, BLOCK_PATHS), detail, simd)
             .map_err(|error| refused(&error))?;
     let mut bytes = 0;
-    for table in tables {
-        let file = table.pages(&mut blocks).and_then(|pages| table.file(vec![pages]));
+    for (sheet, table) in tables {
+        let file = table
+            .pages(blocks[0].paths.clone(), sheet.take(&mut blocks))
+            .and_then(|pages| table.file(vec![pages]));
         bytes += file.map_err(|error| refused(&error))?.len();
     }
     Ok(bytes as f64 / trial_paths(study, detail) as f64)

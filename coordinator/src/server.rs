@@ -175,11 +175,11 @@ impl Server {
         self.leave_at[0] = tokio::time::Instant::now() + LONGEST_PAUSE.mul_f64(1.5);
     }
 
-    /// Leases the run's missing shards until there are none, and reduces it. If it is a round of an
-    /// optimisation, its workers then wait for the next run.
+    /// Leases the run's missing shards until there are none, and reduces it. If another run
+    /// may follow, its workers then wait for that.
     pub async fn complete(
         &mut self,
-        run: &Run,
+        (run, has_sequel): (&Run, bool),
         simd: Level,
         observer: Observer,
     ) -> Result<Results, Error> {
@@ -193,7 +193,7 @@ impl Server {
             let (shards, left) = (run.plan.shards, missing.len());
             tracing::info!(shards, left, "{left} of {shards} shards are left to compute");
         }
-        let service = Arc::new(Service::new(run, missing, self.lease_time));
+        let service = Arc::new(Service::new(run, missing, self.lease_time, has_sequel));
         self.serve(service.clone()).await;
         let ending = tokio::select! {
             ending = watch(&service, &observer) => ending,
@@ -226,12 +226,21 @@ impl Server {
         simd: Level,
         observer: Observer,
     ) -> Result<Results, Error> {
-        let results = self.complete(run, simd, observer).await;
-        self.close().await;
-        if results.is_ok() {
-            run.tidy().await;
+        let results = self.complete((run, false), simd, observer).await;
+        match results.is_ok() {
+            true => self.close_after(run).await,
+            false => self.close().await,
         }
         results
+    }
+
+    /// Closes after a finished run that no other follows.
+    pub async fn close_after(mut self, run: &Run) {
+        self.service.get().inspect(|service| service.be_last());
+        self.leave_at[1] = tokio::time::Instant::now() + LINGER;
+        self.close().await;
+        run.tidy().await;
+        run.trim().await;
     }
 }
 

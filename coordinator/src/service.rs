@@ -1,5 +1,6 @@
 //! The gRPC calls: a thin shell around the lease state machine.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -25,7 +26,7 @@ pub(crate) struct Service {
     run_url: String,
     run_identity: String,
     /// Whether other runs follow it, so that workers should wait at its end.
-    has_sequel: bool,
+    has_sequel: AtomicBool,
     lease_time: Duration,
     start: Instant,
     state: Mutex<State>,
@@ -39,7 +40,12 @@ pub(crate) struct State {
 }
 
 impl Service {
-    pub(crate) fn new(run: &Run, missing: Vec<ShardIndex>, lease_time: Duration) -> Service {
+    pub(crate) fn new(
+        run: &Run,
+        missing: Vec<ShardIndex>,
+        lease_time: Duration,
+        has_sequel: bool,
+    ) -> Service {
         let paths_left: u64 = missing.iter().map(|&shard| run.plan.paths_in(shard)).sum();
         let state = State {
             leases: Leases::new(missing, lease_time),
@@ -49,7 +55,7 @@ impl Service {
             plan: run.plan.clone(),
             run_url: run.store().location().to_string(),
             run_identity: run.plan.identity(),
-            has_sequel: run.study.is_search_round(),
+            has_sequel: has_sequel.into(),
             start: Instant::now(),
             state: Mutex::new(state),
             changed: Notify::new(),
@@ -59,6 +65,12 @@ impl Service {
 
     pub(crate) fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Lets the workers go once this run is done.
+    pub(crate) fn be_last(&self) {
+        self.has_sequel.store(false, Ordering::Relaxed);
+        self.changed.notify_waiters();
     }
 
     pub(crate) fn expire(&self) {
@@ -112,7 +124,7 @@ impl Service {
 
     fn offer(&self, worker: &str) -> Offer {
         match self.state().leases.lease(worker, self.start.elapsed()) {
-            Offer::Done if self.has_sequel => Offer::Wait,
+            Offer::Done if self.has_sequel.load(Ordering::Relaxed) => Offer::Wait,
             offer => offer,
         }
     }

@@ -2,6 +2,7 @@
 
 mod capital;
 mod data;
+mod results;
 
 use std::path::PathBuf;
 
@@ -11,6 +12,7 @@ use tailrace_study::MAX_PATHS;
 
 pub use capital::*;
 pub use data::*;
+pub use results::*;
 
 const YEAR_SECONDS: u64 = 365 * 24 * 3600;
 
@@ -44,35 +46,83 @@ pub enum LogFormat {
 #[derive(Subcommand)]
 pub enum Command {
     /// Run a study on this machine, or go on with a run that was interrupted
+    #[command(
+        after_help = "Examples:\n  tailrace run example:dfaic --out runs/dfaic\n  tailrace run study.toml --out s3://bucket/night --detail summary --until-error 0.1%"
+    )]
     Run(RunArgs),
     /// Search for the best asset mixes and treaty terms, and measure them on fresh paths
+    #[command(after_help = "Example:\n  tailrace optimize example:abc-search --out runs/best")]
     Optimize(RunArgs),
     /// Find every mistake in a study, and estimate the size of its output
+    #[command(after_help = "Example:\n  tailrace check study.toml --paths 5e6")]
     Check(CheckArgs),
     /// Write a study into a folder: a starter, or one fitted to your triangles
+    #[command(
+        after_help = "Examples:\n  tailrace init mine --example group\n  tailrace init mine --triangles paid.xlsx"
+    )]
     Init(Box<InitArgs>),
     /// Estimate reserves and their risk from loss triangles
+    #[command(after_help = "Example:\n  tailrace reserve paid.xlsx --method mack")]
     Reserve(Box<ReserveArgs>),
     /// Find the assets that a run-off needs, and what it is worth, by Scheel's method
+    #[command(after_help = "Example:\n  tailrace runoff example:scheel")]
     Runoff(Box<RunoffArgs>),
     /// Measure and allocate capital for simulated losses from any other model
+    #[command(after_help = "Example:\n  tailrace allocate losses.csv --measure tvar:0.99")]
     Allocate(Box<AllocateArgs>),
     /// Find the cost of holding capital that is released over the years, by Meyers's method
+    #[command(
+        after_help = "Example:\n  tailrace financing example:meyers --investment-return 0.07 --return-on-equity 0.15"
+    )]
     Financing(Box<FinancingArgs>),
     /// Print the JSON Schema of a study file
+    #[command(after_help = "Example:\n  tailrace schema > study.schema.json")]
     Schema,
     /// Lease a run's shards to workers, then reduce it
+    #[command(
+        after_help = "Example:\n  tailrace coordinator study.toml --out runs/night --listen 127.0.0.1:7700"
+    )]
     Coordinator(CoordinatorArgs),
     /// Compute shards, for a coordinator or as one task of an array job
+    #[command(
+        after_help = "Examples:\n  tailrace worker --coordinator 127.0.0.1:7700\n  tailrace worker --run runs/night --index 0 --of 8"
+    )]
     Worker(WorkerArgs),
     /// Write a run's plan, for workers that have no coordinator
+    #[command(after_help = "Example:\n  tailrace plan study.toml --out runs/night --paths 5e6")]
     Plan(PlanArgs),
     /// Compute a run's result tables once its shards are there, and print them
+    #[command(after_help = "Example:\n  tailrace reduce runs/night")]
     Reduce(ReduceArgs),
     /// Show a run's progress, workers and time left
+    #[command(after_help = "Example:\n  tailrace status runs/night")]
     Status(StatusArgs),
     /// Check every file of a run against its commit
+    #[command(after_help = "Example:\n  tailrace verify runs/night --repair")]
     Verify(VerifyArgs),
+    /// Write a finished run's report, or its result tables as a workbook, CSV or JSON
+    #[command(
+        after_help = "Examples:\n  tailrace report runs/dfaic --html board.html\n  tailrace report runs/dfaic --xlsx results.xlsx --csv results"
+    )]
+    Report(ReportArgs),
+    /// Replay one path of a run, or list the worst
+    #[command(
+        after_help = "Examples:\n  tailrace explain runs/dfaic --worst 10\n  tailrace explain runs/dfaic --path 4711"
+    )]
+    Explain(ExplainArgs),
+    /// Show which assumptions differ between two runs, and how their figures moved
+    #[command(after_help = "Example:\n  tailrace diff runs/before runs/after")]
+    Diff(DiffArgs),
+    /// Print the SQL that registers a run's tables with a query engine
+    #[command(
+        after_help = "Example:\n  tailrace sql runs/dfaic --dialect duckdb | duckdb dfaic.db"
+    )]
+    Sql(SqlArgs),
+    /// Print a shell's completions
+    #[command(
+        after_help = "Example:\n  tailrace completions bash > ~/.local/share/bash-completion/completions/tailrace"
+    )]
+    Completions { shell: clap_complete::Shell },
 }
 
 impl Command {
@@ -118,11 +168,26 @@ pub struct PlanArgs {
 pub struct RunArgs {
     #[command(flatten)]
     pub plan: PlanArgs,
+    #[command(flatten)]
+    pub growth: GrowthArgs,
     /// Workers inside this process
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     pub workers: Option<u16>,
     #[command(flatten)]
     pub threads: ThreadArgs,
+}
+
+#[derive(Args)]
+pub struct GrowthArgs {
+    /// Add paths until the capital's standard error is this share of it, such as 0.1%
+    #[arg(long, value_name = "SHARE", value_parser = relative_error)]
+    pub until_error: Option<f64>,
+    /// The measure of that capital [default: the study's first]
+    #[arg(long, value_name = "NAME", requires = "until_error")]
+    pub measure: Option<String>,
+    /// Give up at this many paths
+    #[arg(long, value_name = "N", requires = "until_error", default_value = "1e9", value_parser = path_count)]
+    pub max_paths: u64,
 }
 
 #[derive(Args)]
@@ -187,6 +252,8 @@ pub struct CoordinatorArgs {
     pub threads: ThreadArgs,
     #[command(flatten)]
     pub plan: PlanArgs,
+    #[command(flatten)]
+    pub growth: GrowthArgs,
     #[command(flatten)]
     pub security: SecurityArgs,
 }
@@ -254,6 +321,18 @@ pub struct VerifyArgs {
 pub struct CheckArgs {
     #[command(flatten)]
     pub study: StudyArgs,
+}
+
+/// Takes 0.1% and 0.001. A bare 0.1 could be meant as either.
+fn relative_error(text: &str) -> Result<f64, String> {
+    match (
+        text.strip_suffix('%').map(str::trim).unwrap_or(text).parse::<f64>(),
+        text.ends_with('%'),
+    ) {
+        (Ok(percent), true) if percent > 0.0 && percent < 100.0 => Ok(percent / 100.0),
+        (Ok(share), false) if share > 0.0 && share < 0.05 => Ok(share),
+        _ => Err("give a percentage above 0, such as 0.1%".into()),
+    }
 }
 
 /// Takes 5000000, 5_000_000 and 5e6.

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use serde_json::{Map, Value, json};
-use tailrace_coordinator::{add_game, translated};
+use tailrace_results::{add_game, translated};
 use tailrace_risk::{Design, Figure, Game, Method, Outcomes, allocate_sums};
 use tailrace_store::tables::{AllocationRow, Results};
 use tailrace_study::{Basis, Measure, Quantity, Statistic, Variable};

@@ -174,7 +174,8 @@ pub fn init(arguments: &InitArgs) -> Result<()> {
         fitted(arguments)?
     } else {
         let name = arguments.example.as_deref().unwrap_or("starter").trim_start_matches("example:");
-        (Draft { study: examples::example(name)?, files: Vec::new() }, String::new())
+        let files = examples::files(name).map(|(name, text)| (name.into(), text.into())).collect();
+        (Draft { study: examples::example(name)?, files }, String::new())
     };
     let folder = &arguments.folder;
     let mut files = draft.files;

@@ -108,6 +108,7 @@ async fn repair(run: &Run, findings: &Findings, arguments: &VerifyArgs) -> Resul
     }
     if findings.finished {
         run.tidy().await;
+        run.trim().await;
     }
     Ok(())
 }

@@ -1,11 +1,14 @@
 //! One module for each group of commands, and what they share.
 
 mod allocate;
+mod diff;
+mod explain;
 mod financing;
 mod init;
 mod input;
 mod inspect;
 mod optimize;
+mod report;
 mod reserve;
 mod run;
 mod runoff;
@@ -16,7 +19,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow};
+use clap::CommandFactory;
 use tailrace_math::simd::Level;
+use tailrace_store::tables::Results;
 use tailrace_store::{Access, Connect, Location, Run, Store};
 
 use crate::args::{Arguments, Command, StoreArgs, ThreadArgs};
@@ -36,6 +41,15 @@ pub async fn execute(arguments: Arguments) -> Result<()> {
         Command::Status(arguments) => until_stopped(inspect::status(arguments)).await,
         Command::Verify(arguments) => until_stopped(inspect::verify(arguments)).await,
         // These keep nothing, so a signal simply ends them.
+        Command::Report(arguments) => report::report(&arguments).await,
+        Command::Sql(arguments) => report::sql(&arguments).await,
+        Command::Explain(arguments) => explain::explain(&arguments).await,
+        Command::Diff(arguments) => diff::diff(&arguments).await,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "tailrace", &mut script);
+            print(&String::from_utf8_lossy(&script))
+        }
         Command::Check(arguments) => study::check(&arguments),
         Command::Init(arguments) => init::init(&arguments),
         Command::Reserve(arguments) => reserve::reserve(&arguments),
@@ -84,6 +98,18 @@ impl StoreArgs {
 
     fn open(&self, url: &str) -> Result<Store> {
         Ok(self.connect()(&Location::parse(url)?)?)
+    }
+
+    /// A run with its results.
+    async fn finished(&self, url: &str) -> Result<(Run, Results)> {
+        let run = Run::open(&self.open(url)?).await?;
+        let unfinished = || {
+            bad_input(format!(
+                "the run at {url} has no results yet; give its command again, or `tailrace reduce` if its shards are all there"
+            ))
+        };
+        let results = run.results().await?.ok_or_else(unfinished)?;
+        Ok((run, results))
     }
 }
 

@@ -57,7 +57,8 @@ async fn search(
             counted(request.study.strategies.len() as u64, "candidate")
         );
         let round = plan(&place.round(number)?, &request, simd).await?;
-        optimizer.learn(&server.complete(&round, simd, logging::progress()).await?)?;
+        optimizer.learn(&server.complete((&round, true), simd, logging::progress()).await?)?;
+        round.trim().await;
     }
     Ok(optimizer.finish()?)
 }

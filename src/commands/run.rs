@@ -3,20 +3,21 @@
 use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use serde_json::json;
-use tailrace_coordinator::{Optimizer, Server, Settings};
+use tailrace_coordinator::{Growth, Optimizer, Server, Settings, Step};
+use tailrace_math::simd::Level;
 use tailrace_proto::{Tls, Token};
 use tailrace_store::tables::Results;
-use tailrace_store::{Request, Run};
+use tailrace_store::{Request, Run, Store};
 use tailrace_worker::{Link, Worker};
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 
 use super::{await_run, cores, simd_level, use_threads};
-use crate::args::{CoordinatorArgs, PlanArgs, ReduceArgs, RunArgs};
+use crate::args::{CoordinatorArgs, GrowthArgs, PlanArgs, ReduceArgs, RunArgs};
 use crate::exit::bad_input;
-use crate::format::{counted, print};
+use crate::format::{counted, percent, print};
 use crate::{examples, logging, secrets, summary};
 
 /// With a few workers, one's files are written while the others simulate.
@@ -32,6 +33,7 @@ fn request(arguments: &PlanArgs) -> Result<Request> {
         paths: arguments.study.paths.unwrap_or(study.paths),
         shard_paths: arguments.shard_paths,
         detail: arguments.study.detail,
+        may_grow: false,
         study,
         source,
     })
@@ -60,7 +62,7 @@ pub async fn run(arguments: RunArgs, optimizes: bool) -> Result<()> {
         lease_time: Duration::from_secs(30),
         has_remote_workers: false,
     };
-    coordinate(&arguments.plan, settings, (workers, threads), optimizes).await
+    coordinate((&arguments.plan, &arguments.growth), settings, (workers, threads), optimizes).await
 }
 
 pub async fn coordinator(arguments: CoordinatorArgs) -> Result<()> {
@@ -82,7 +84,7 @@ pub async fn coordinator(arguments: CoordinatorArgs) -> Result<()> {
         tls,
     };
     coordinate(
-        &arguments.plan,
+        (&arguments.plan, &arguments.growth),
         settings,
         (workers, arguments.threads.each_of(workers)),
         arguments.optimize,
@@ -102,8 +104,82 @@ fn own_address(mut address: SocketAddr) -> String {
     address.to_string()
 }
 
+fn growth(arguments: &GrowthArgs, request: &Request, optimizes: bool) -> Result<Option<Growth>> {
+    let Some(target) = arguments.until_error else { return Ok(None) };
+    let names: Vec<&str> =
+        request.study.measures.iter().map(|measure| measure.name.as_str()).collect();
+    let measure = arguments.measure.as_deref().unwrap_or(names[0]);
+    if optimizes {
+        return Err(bad_input("--until-error is for a single run, and not for an optimisation"));
+    } else if !names.contains(&measure) {
+        return Err(bad_input(format!(
+            "the study has no measure `{measure}`; it has: {}",
+            names.join(", ")
+        )));
+    }
+    Ok(Some(Growth {
+        measure: measure.into(),
+        target,
+        most_paths: arguments.max_paths,
+        cycle: request.study.cycle(),
+    }))
+}
+
+/// Completes the run, and with a `growth` raises it for as long as that asks.
+async fn complete(
+    mut server: Server,
+    (store, mut request): (&Store, Request),
+    growth: Option<Growth>,
+    (simd, worker): (Level, Option<&Worker>),
+    as_json: bool,
+) -> Result<()> {
+    if let Some(growth) = &growth {
+        // The same command goes on from whatever size it had reached.
+        request.paths =
+            request.paths.min(growth.most_paths).max(Run::size(store).await?.unwrap_or(0));
+        request.may_grow = true;
+    }
+    loop {
+        let run = tailrace_coordinator::plan(store, &request, simd).await?;
+        if let Some(worker) = worker {
+            worker.tell(&run).await;
+        }
+        let Some(growth) = &growth else {
+            return show(&run, &server.coordinate(&run, simd, logging::progress()).await?, as_json);
+        };
+        let results = match server.complete((&run, true), simd, logging::progress()).await {
+            Ok(results) => results,
+            Err(error) => {
+                server.close().await;
+                return Err(error.into());
+            }
+        };
+        match growth.next(&results, run.plan.paths) {
+            Step::RaiseTo(paths) => {
+                tracing::info!("raising the run to {}", counted(paths, "path"));
+                request.paths = paths;
+            }
+            last => {
+                server.close_after(&run).await;
+                show(&run, &results, as_json)?;
+                match last {
+                    Step::Reached(error) => tracing::info!(
+                        "the error of `{}` is {} at {}",
+                        growth.measure,
+                        percent(error, 3),
+                        counted(run.plan.paths, "path")
+                    ),
+                    Step::OutOfReach(reason) => bail!("{reason}"),
+                    Step::RaiseTo(_) => {}
+                }
+                return Ok(());
+            }
+        }
+    }
+}
+
 async fn coordinate(
-    arguments: &PlanArgs,
+    (arguments, until): (&PlanArgs, &GrowthArgs),
     settings: Settings,
     (workers, threads): (usize, usize),
     optimizes: bool,
@@ -111,17 +187,25 @@ async fn coordinate(
     let (simd, request) = (simd_level()?, request(arguments)?);
     let store = arguments.store.open(&arguments.out)?;
     use_threads((workers.max(1) * threads).min(cores()))?;
-    let token = settings.token.clone();
+    let (token, growth) = (settings.token.clone(), growth(until, &request, optimizes)?);
     let optimizer =
         optimizes.then(|| Optimizer::new(request.clone(), &arguments.study.study)).transpose()?;
     let server = Server::bind(settings).await?;
     let address = own_address(server.address);
 
     let (mut local, mut all) = (JoinSet::new(), Vec::new());
-    for _ in 0..workers {
-        let worker =
-            Worker::new(simd, threads, arguments.store.connect(), CancellationToken::new())?;
-        all.push((worker, Link::new(&address, token.clone(), &Tls::default())?));
+    let first = (workers > 0)
+        .then(|| {
+            Worker::new(
+                simd,
+                workers * threads,
+                arguments.store.connect(),
+                CancellationToken::new(),
+            )
+        })
+        .transpose()?;
+    for first in first.iter().cycle().take(workers) {
+        all.push((first.sibling(), Link::new(&address, token.clone(), &Tls::default())?));
     }
     // If every worker here gives up, nothing may be left to finish the run.
     let all_failed = async {
@@ -140,9 +224,8 @@ async fn coordinate(
             failed = all_failed => failed,
         };
     }
-    let run = tailrace_coordinator::plan(&store, &request, simd).await?;
     tokio::select! {
-        results = server.coordinate(&run, simd, logging::progress()) => show(&run, &results?, arguments.json),
+        done = complete(server, (&store, request), growth, (simd, first.as_ref()), arguments.json) => done,
         failed = all_failed => failed,
     }
 }
@@ -173,5 +256,6 @@ pub async fn reduce(arguments: ReduceArgs) -> Result<()> {
     let is_simulated = async |run: &Run| Ok(run.shards_to_compute().await?.is_empty());
     let run = await_run(&stored.store.open(&stored.run)?, arguments.wait, is_simulated).await?;
     let results = tailrace_coordinator::reduce(&run, simd, logging::progress()).await?;
+    run.trim().await;
     show(&run, &results, stored.json)
 }

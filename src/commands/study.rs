@@ -25,17 +25,21 @@ pub fn check(arguments: &CheckArgs) -> Result<()> {
             .map(|x| grouped(x, decimals));
     let measures: Vec<&str> = study.measures.iter().map(|measure| measure.name.as_str()).collect();
     let output = match detail {
+        Detail::Summary if paths > tailrace_risk::SECTION_PATHS => {
+            "the result tables, from the workers' digests".into()
+        }
         Detail::Summary => format!("the result tables, after about {size} of working files"),
         _ => format!("about {size}"),
     };
     print(&format!(
         "{name} is valid: {}\n  \
-         Company   {}, with lines: {}, asset classes: {}, treaties: {}\n  \
+         {:9} {}, with lines: {}, asset classes: {}, treaties: {}\n  \
          Opening   assets {assets}, liabilities {liabilities}, surplus {surplus}\n  \
          Measures  {}, over {} of {}\n  \
          Output    {output}, for {} over {} at {} detail",
         study.name,
-        entity.name,
+        if study.group.is_some() { "Group" } else { "Company" },
+        study.entity_names().join(", "),
         entity.lines.len(),
         entity.assets.len(),
         entity.treaties.len(),

@@ -4,12 +4,7 @@ use tailrace_store::tables::Results;
 use tailrace_study::{Standard, Study};
 
 use super::{section, statistic, year_name};
-use crate::format::{decimals_for, error, grouped, level, percent, row};
-
-/// To three figures, since the rare ones matter most.
-fn chance(value: f64) -> String {
-    percent(value, decimals_for([1e4 * value].into_iter()))
-}
+use crate::format::{chance, decimals_for, error, grouped, level, percent, row};
 
 fn header(first: &str, study: &Study, with_opening: bool) -> Vec<String> {
     let years = (1..=study.years).map(|year| year_name(study, year));

@@ -1,6 +1,6 @@
 //! Each method's allocation side by side, and the returns on one.
 
-use tailrace_risk::Method;
+use tailrace_report::words::METHODS;
 use tailrace_store::tables::{AllocationRow, OverchargeRow, Results};
 use tailrace_study::Measure;
 
@@ -8,20 +8,13 @@ use crate::format::{counted, decimals_for, error, grouped, percent, row, table};
 
 /// An overcharge within this many standard errors may be only noise.
 const CLEAR_ERRORS: f64 = 2.0;
-const METHODS: [(Method, &str); 5] = [
-    (Method::Shapley, "Shapley"),
-    (Method::Euler, "Euler"),
-    (Method::Covariance, "Covariance"),
-    (Method::Marginal, "Last in"),
-    (Method::StandAlone, "Alone"),
-];
 
 fn overcharged(measure: &Measure, results: &Results, money: impl Fn(f64) -> String) -> String {
-    let of_method = |(method, title): (Method, &str)| {
+    let of_method = |(method, title): (&str, &str)| {
         let all = results
             .overcharges
             .iter()
-            .filter(|row| row.measure == measure.name && row.method == method.name());
+            .filter(|row| row.measure == measure.name && row.method == method);
         let is_clear =
             |row: &&OverchargeRow| row.excess > CLEAR_ERRORS * row.std_error.unwrap_or(0.0);
         let worst = all.clone().max_by(|a, b| a.excess.total_cmp(&b.excess))?;
@@ -46,19 +39,25 @@ fn overcharged(measure: &Measure, results: &Results, money: impl Fn(f64) -> Stri
 }
 
 pub fn allocation(measure: &Measure, results: &Results) -> String {
-    let columns = METHODS.map(|(method, _)| {
+    let is_used = |one: &(&str, &str)| results.allocations.iter().any(|row| row.method == one.0);
+    let methods: Vec<(&str, &str)> = METHODS.into_iter().filter(is_used).collect();
+    let columns = methods.iter().map(|&(method, _)| {
         let rows = results
             .allocations
             .iter()
-            .filter(|row| row.measure == measure.name && row.method == method.name());
+            .filter(|row| row.measure == measure.name && row.method == method);
         rows.collect::<Vec<&AllocationRow>>()
     });
-    let [.., alone] = &columns;
+    let columns: Vec<_> = columns.collect();
+    let Some(alone) = columns.last() else { return String::new() };
     let decimals = decimals_for(alone.iter().map(|row| row.unscaled_capital));
     let money = |value: f64| grouped(value, decimals);
-    let titles = METHODS.map(|method| method.1);
-    let mut amounts =
-        vec![row(&[&["Player"], titles.map(|title| [title, ""]).as_flattened()].concat())];
+    let titles: Vec<&str> = methods.iter().map(|method| method.1).collect();
+    let mut amounts = vec![row(&[
+        &["Player"],
+        &titles.iter().flat_map(|&title| [title, ""]).collect::<Vec<_>>()[..],
+    ]
+    .concat())];
     let mut shares = vec![row(&[&["Share"], &titles[..], &["Needs alone", ""]].concat())];
     for (at, own) in alone.iter().enumerate() {
         let cells = columns.iter().map(|rows| rows.get(at));
@@ -95,10 +94,14 @@ pub fn allocation(measure: &Measure, results: &Results) -> String {
     text
 }
 
-/// On each player's Shapley value.
-pub(super) fn returns(measure: &Measure, results: &Results) -> String {
+/// On each player's capital by this method.
+pub(super) fn returns(
+    measure: &Measure,
+    (method, title): (&str, &str),
+    results: &Results,
+) -> String {
     let own =
-        results.returns.iter().filter(|row| row.measure == measure.name && row.method == "shapley");
+        results.returns.iter().filter(|row| row.measure == measure.name && row.method == method);
     let decimals = decimals_for(own.clone().map(|row| row.capital));
     let mut rows =
         vec![row(&["Player", "Capital", "Mean", "", "Std dev", "1% point", "Median", "99% point"])];
@@ -116,7 +119,7 @@ pub(super) fn returns(measure: &Measure, results: &Results) -> String {
         rows.push(cells);
     }
     super::section(
-        &format!("Yearly return after tax on the Shapley allocation of {}", measure.name),
+        &format!("Yearly return after tax on the {title} allocation of {}", measure.name),
         &rows,
     )
 }

@@ -3,22 +3,23 @@
 mod adequacy;
 mod allocation;
 mod analysis;
-mod notes;
+mod group;
 mod prices;
 mod strategies;
 
 use serde_json::json;
-use tailrace_risk::Distortion;
+use tailrace_report::notes::notes;
+pub use tailrace_report::notes::{defaults_note, measure_notes, sampling_note};
+pub use tailrace_report::words::definition;
+use tailrace_report::words::{loss_name, main_method, year_name};
 use tailrace_store::Run;
 use tailrace_store::tables::{BASE_STRATEGY, CoalitionRow, Results, StatisticRow};
-use tailrace_study::{Basis, Measure, Quantity, Statistic, Study, Variable};
+use tailrace_study::{Measure, Study};
 
 pub use allocation::allocation;
-use notes::notes;
-pub use notes::{defaults_note, measure_notes, sampling_note};
 pub use strategies::optimum;
 
-use crate::format::{counted, decimals_for, error, grouped, level, percent, row, table};
+use crate::format::{counted, decimals_for, error, grouped, percent, row, table};
 
 pub fn json(run: &Run, results: &Results) -> serde_json::Value {
     let base = results.of_strategy(BASE_STRATEGY);
@@ -52,8 +53,10 @@ pub fn json(run: &Run, results: &Results) -> serde_json::Value {
 }
 
 pub fn text(run: &Run, all: &Results) -> String {
-    let (study, plan, results) = (&run.study, &run.plan, &all.of_strategy(BASE_STRATEGY));
-    let unit = study.unit.as_ref().map_or(String::new(), |unit| format!("Amounts are in {unit}. "));
+    let (study, plan, results) = (&run.study, &run.plan, &all.of_entity(&run.study.entity.name));
+    let unit = Some(tailrace_report::unit(study, None))
+        .filter(|unit| !unit.is_empty())
+        .map_or(String::new(), |unit| format!("Amounts are in {unit}. "));
     let mut sections = vec![
         format!(
             "{}: {} over {}, seed {}\n{unit}± is one Monte Carlo standard error.\n",
@@ -67,17 +70,24 @@ pub fn text(run: &Run, all: &Results) -> String {
         adequacy::measures(study, results),
         adequacy::targets(study, results),
         adequacy::formulas(study, results),
+        group::entities(study, all),
+        group::allocation(study, results),
     ];
     if plan.players.len() > 1 {
         sections.extend(study.measures.iter().map(|measure| allocation(measure, results)));
-        sections
-            .extend(study.measures.first().map(|measure| allocation::returns(measure, results)));
+        sections.extend(
+            study
+                .measures
+                .first()
+                .map(|measure| allocation::returns(measure, main_method(study), results)),
+        );
     }
     sections.extend(
         [
             prices::financing,
             prices::equilibrium,
             prices::value,
+            analysis::catastrophes,
             analysis::treaties,
             analysis::decomposition,
         ]
@@ -88,7 +98,12 @@ pub fn text(run: &Run, all: &Results) -> String {
         .extend([strategies::comparison, strategies::sensitivities].map(|text| text(study, all)));
     sections.retain(|section| !section.is_empty());
     sections.extend(notes(run).iter().map(|note| format!("Note: {note}\n")));
-    sections.push(format!("The tables are in {}/tables\n", run.store().location()));
+    let report = if run.plan.format_version > 2 && !study.is_search_round() {
+        ", and the report is report.html beside them"
+    } else {
+        ""
+    };
+    sections.push(format!("The tables are in {}/tables{report}\n", run.store().location()));
     sections.join("\n")
 }
 
@@ -108,10 +123,6 @@ fn statistic<'a>(
         (&*row.metric, row.year, &*row.statistic, row.level) == (metric, year as i32, name, level)
     };
     results.statistics.iter().find(is_wanted)
-}
-
-fn year_name(study: &Study, year: usize) -> String {
-    study.first_year.map_or(year as i64, |first| first + year as i64 - 1).to_string()
 }
 
 fn surplus(study: &Study, results: &Results) -> String {
@@ -160,35 +171,6 @@ fn surplus(study: &Study, results: &Results) -> String {
 
 fn whole_company<'a>(results: &'a Results, measure: &Measure) -> Option<&'a CoalitionRow> {
     results.coalition_values.iter().rfind(|row| row.measure == measure.name)
-}
-
-/// Such as `99% TVaR of LOSS, less its mean`.
-pub fn definition(measure: &Measure, loss: &str) -> String {
-    let statistic = match (measure.statistic, measure.multiple) {
-        (Statistic::Tvar(at), _) => format!("{} TVaR", level(at)),
-        (Statistic::Var(at), _) => format!("{} VaR", level(at)),
-        (Statistic::StdDev, Some(multiple)) => format!("standard deviation, times {multiple},"),
-        (Statistic::StdDev, None) => "standard deviation".into(),
-        (Statistic::Variance, _) => "variance".into(),
-        (Statistic::Distorted(Distortion::ProportionalHazards(exponent)), _) => {
-            format!("proportional-hazards mean, at exponent {exponent},")
-        }
-        (Statistic::Distorted(Distortion::Wang(shift)), _) => {
-            format!("Wang transform, at shift {shift},")
-        }
-    };
-    let basis = if measure.basis == Basis::Mean { ", less its mean" } else { "" };
-    format!("{statistic} of {loss}{basis}")
-}
-
-fn loss_name(variable: Variable) -> String {
-    let loss = match variable.quantity {
-        Quantity::Surplus => "the fall in surplus",
-        Quantity::UltimateSurplus => "the fall in surplus, with reserves at ultimate,",
-        Quantity::EconomicSurplus => "the fall in economic surplus",
-        Quantity::NetLosses => "ultimate net losses",
-    };
-    format!("{loss} by year {}", variable.year)
 }
 
 fn capital(study: &Study, results: &Results) -> String {

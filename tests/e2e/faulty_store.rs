@@ -130,7 +130,15 @@ async fn run_through(faults: Arc<Faults>, folder: std::path::PathBuf) -> Result<
     });
     let study = Study::parse("company.toml", company().as_bytes()).unwrap();
     let (seed, paths, source) = (study.seed, study.paths, company().into());
-    let request = Request { study, source, seed, paths, shard_paths: Some(150), detail: None };
+    let request = Request {
+        study,
+        source,
+        seed,
+        paths,
+        shard_paths: Some(150),
+        detail: None,
+        may_grow: false,
+    };
     let settings = Settings {
         listen: "127.0.0.1:0".into(),
         health_listen: None,

@@ -194,10 +194,9 @@ impl Session<'_> {
     async fn job_for(&mut self, lease: &LeaseResponse) -> Result<&Job, Error> {
         let is_leased = |run: &Run| run.plan.identity() == lease.run_identity;
         let location = Location::parse(&lease.run_url)?;
-        let is_current =
-            |job: &Job| is_leased(job.run()) && *job.run().store().location() == location;
+        let is_current = |run: &Run| is_leased(run) && *run.store().location() == location;
         match self.job.take() {
-            Some(job) if is_current(&job) => return Ok(self.job.insert(job)),
+            Some(job) if is_current(job.run()) => return Ok(self.job.insert(job)),
             Some(job) => job.close().await,
             None => {}
         }
@@ -206,16 +205,25 @@ impl Session<'_> {
             tailrace_store::Error::Refused(cause) => Error::Refused(cause),
             other => other.into(),
         };
-        let store = (self.worker.connect)(&location).map_err(as_refusal)?;
-        let run =
-            Run::find(&store).await.map_err(as_refusal)?.filter(is_leased).ok_or_else(|| {
-                Error::Refused(format!(
-                    "this worker does not find the coordinator's run at {location}; workers on \
-                 other machines need a shared folder or a bucket"
-                ))
-            })?;
+        let mut known = self.worker.known.lock().await;
+        let engine = match known.engine.take().filter(|engine| is_current(&engine.run)) {
+            Some(engine) => engine,
+            None => {
+                let store = (self.worker.connect)(&location).map_err(as_refusal)?;
+                let run = match known.run.take().filter(is_current) {
+                    Some(run) => Some(run),
+                    None => Run::find(&store).await.map_err(as_refusal)?.filter(is_leased),
+                };
+                let run = run.ok_or_else(|| {
+            Error::Refused(format!("this worker does not find the coordinator's run at {location}; workers on other machines need a shared folder or a bucket"))
+        })?;
+                self.worker.prepare(run).await?
+            }
+        };
+        known.engine = Some(engine.clone());
+        drop(known);
         tracing::info!(worker = self.worker.id, "working on {location}");
-        Ok(self.job.insert(Job::new(self.worker, run).await?))
+        Ok(self.job.insert(Job::new(self.worker, engine).await?))
     }
 }
 

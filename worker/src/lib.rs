@@ -2,8 +2,10 @@
 //!
 //! A worker takes its shards from a coordinator ([`Worker::serve`]) or by its index in an array job
 //! ([`Worker::take_share`]). It keeps no state: it can be killed at any moment, and the same shard
-//! from any worker is the same bytes. It knows nothing of statistics.
+//! from any worker is the same bytes. Where shards are whole sections, it also digests
+//! them, so that the reducer need not read their paths.
 
+mod engine;
 mod leased;
 mod link;
 mod shard;
@@ -13,7 +15,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use tailrace_math::simd::Level;
-use tailrace_store::Connect;
+use tailrace_store::{Connect, Run};
 use tokio_util::sync::CancellationToken;
 
 pub use link::Link;
@@ -37,12 +39,27 @@ pub enum Error {
     Stopped,
 }
 
+#[derive(Default)]
+struct Known {
+    run: Option<Run>,
+    engine: Option<Arc<engine::Engine>>,
+}
+
+fn new_id() -> String {
+    let host = std::env::var("HOSTNAME").unwrap_or_default();
+    let is_plain = |c: &char| c.is_ascii_alphanumeric() || *c == '-';
+    let host: String = host.chars().take_while(is_plain).take(63).collect();
+    format!("{}-{:08x}", if host.is_empty() { "worker" } else { &host }, rand::random::<u32>())
+}
+
 #[derive(Clone)]
 pub struct Worker {
     id: String,
     simd: Level,
     threads: Arc<rayon::ThreadPool>,
     connect: Connect,
+    /// The run that the workers of this process have in hand, so that its inputs are loaded once.
+    known: Arc<tokio::sync::Mutex<Known>>,
     /// Asks the worker to finish or give back its shard, and leave.
     stop: CancellationToken,
 }
@@ -57,15 +74,24 @@ impl Worker {
         let threads = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         let threads =
             threads.map_err(|error| Error::Failed(format!("cannot start threads: {error}")))?;
-        let host = std::env::var("HOSTNAME").unwrap_or_default();
-        let is_plain = |c: &char| c.is_ascii_alphanumeric() || *c == '-';
-        let host: String = host.chars().take_while(is_plain).take(63).collect();
-        let id = format!(
-            "{}-{:08x}",
-            if host.is_empty() { "worker" } else { &host },
-            rand::random::<u32>()
-        );
-        Ok(Worker { id, simd, threads: Arc::new(threads), connect, stop })
+        Ok(Worker {
+            id: new_id(),
+            simd,
+            threads: Arc::new(threads),
+            connect,
+            known: Arc::default(),
+            stop,
+        })
+    }
+
+    /// Another worker that shares this one's threads, so that none is idle while either has a shard.
+    pub fn sibling(&self) -> Worker {
+        Worker { id: new_id(), ..self.clone() }
+    }
+
+    /// Spares it and its siblings from reading this run's study again.
+    pub async fn tell(&self, run: &Run) {
+        self.known.lock().await.run = Some(run.clone());
     }
 
     /// Completes when a stopped worker must drop its shard.

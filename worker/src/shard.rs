@@ -1,16 +1,13 @@
 //! Computes one shard and commits it.
 
-use std::ops::Range;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use futures::{StreamExt, TryStreamExt, stream};
-use rayon::prelude::*;
-use tailrace_math::simd::Level;
-use tailrace_model::BLOCK_PATHS;
-use tailrace_store::tables::PathTable;
-use tailrace_store::{Presence, Run, ShardIndex, Sheet};
+use tailrace_store::{FileRecord, Presence, Run, ShardIndex};
 use tokio_util::sync::CancellationToken;
 
+use crate::engine::Engine;
 use crate::{Error, Worker};
 
 const WRITES_AT_ONCE: usize = 16;
@@ -21,55 +18,34 @@ pub(crate) struct Job {
     presence: Presence,
 }
 
-struct Engine {
-    run: Run,
-    model: tailrace_model::Engine,
-    /// One for each of the run's sheets.
-    tables: Vec<PathTable>,
-    simd: Level,
+async fn write_all(
+    writes: Vec<impl Future<Output = tailrace_store::Result<FileRecord>>>,
+) -> Result<Vec<FileRecord>, Error> {
+    Ok(stream::iter(writes).buffered(WRITES_AT_ONCE).try_collect().await?)
 }
 
-fn unencodable(error: impl std::fmt::Display) -> Error {
-    Error::Failed(format!("cannot encode a table: {error}"))
-}
-
-impl Engine {
-    /// A Parquet file of each table. Memory is bounded by the plan's size of a part.
-    fn files(
+impl Worker {
+    /// Runs `work` on this worker's threads.
+    async fn compute<T: Send + 'static>(
         &self,
-        paths: Range<u64>,
-        abandoned: &CancellationToken,
-    ) -> Result<Vec<bytes::Bytes>, Error> {
-        let pages_from = |start: u64| {
-            if abandoned.is_cancelled() {
-                return Err(Error::Stopped);
-            }
-            let block = start..paths.end.min(start + BLOCK_PATHS);
-            let mut blocks = self.model.simulate(self.simd, block)?;
-            self.tables.iter().map(|table| table.pages(&mut blocks).map_err(unencodable)).collect()
-        };
-        let starts: Vec<u64> = paths.clone().step_by(BLOCK_PATHS as usize).collect();
-        let blocks: Vec<Vec<_>> =
-            starts.into_par_iter().map(pages_from).collect::<Result<_, _>>()?;
-        let mut blocks: Vec<_> = blocks.into_iter().map(Vec::into_iter).collect();
-        let file = |table: &PathTable| {
-            table.file(blocks.iter_mut().filter_map(Iterator::next).collect()).map_err(unencodable)
-        };
-        self.tables.iter().map(file).collect()
+        work: impl FnOnce() -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        let threads = self.threads.clone();
+        tokio::task::spawn_blocking(move || threads.install(work))
+            .await
+            .map_err(|error| Error::Failed(error.to_string()))?
+    }
+
+    pub(crate) async fn prepare(&self, run: Run) -> Result<Arc<Engine>, Error> {
+        run.require_this_engine()?;
+        let simd = self.simd;
+        self.compute(move || Engine::new(run, simd)).await.map(Arc::new)
     }
 }
 
 impl Job {
-    pub(crate) async fn new(worker: &Worker, run: Run) -> Result<Job, Error> {
-        run.require_this_engine()?;
-        let presence = run.announce(&worker.id).await?;
-        let engine = Engine {
-            model: tailrace_model::Engine::new(Sheet::jobs(&run.sheets, &run.cases), run.plan.seed),
-            tables: run.sheets.iter().map(|sheet| PathTable::new(sheet, &run.cases)).collect(),
-            simd: worker.simd,
-            run,
-        };
-        Ok(Job { engine: Arc::new(engine), presence })
+    pub(crate) async fn new(worker: &Worker, engine: Arc<Engine>) -> Result<Job, Error> {
+        Ok(Job { presence: engine.run.announce(&worker.id).await?, engine })
     }
 
     pub(crate) fn run(&self) -> &Run {
@@ -87,25 +63,68 @@ impl Job {
         if shard >= run.plan.shards {
             return Err(Error::Failed(format!("the run has no shard {shard}")));
         }
-        let mut records = Vec::new();
-        for part in run.plan.parts(shard) {
-            let (engine, threads) = (self.engine.clone(), worker.threads.clone());
-            let (paths, abandoned) = (part.clone(), abandoned.clone());
-            let files = tokio::task::spawn_blocking(move || {
-                threads.install(|| engine.files(paths, &abandoned))
-            });
-            let files = files.await.map_err(|error| Error::Failed(error.to_string()))??;
-            let writes: Vec<_> = run
-                .sheets
-                .iter()
-                .zip(files)
-                .map(|(sheet, file)| run.write_part(sheet, part.clone(), file))
-                .collect();
-            records.extend(
-                stream::iter(writes).buffered(WRITES_AT_ONCE).try_collect::<Vec<_>>().await?,
-            );
+        let (parts, sections): (Vec<_>, _) =
+            (run.plan.parts(shard).collect(), run.plan.sections(shard));
+        // Memory is bounded by the plan's size of a part, and by a section's digests.
+        let cuts: BTreeSet<u64> =
+            parts.iter().chain(&sections).flat_map(|paths| [paths.start, paths.end]).collect();
+        let first = cuts.first().copied().unwrap_or(0);
+        let (mut state, [mut files, mut digests]) =
+            ((self.engine.feeds(first), self.engine.pages()), [Vec::new(), Vec::new()]);
+        for (&start, &end) in cuts.iter().zip(cuts.iter().skip(1)) {
+            let [part, section] =
+                [&parts, &sections].map(|all| all.iter().find(|paths| paths.end == end).cloned());
+            let (engine, abandoned, is_written) =
+                (self.engine.clone(), abandoned.clone(), start >= parts[0].start);
+            let ends = (part.is_some(), section.is_some());
+            let (written, digested);
+            (state, written, digested) = worker
+                .compute(move || {
+                    let (feeds, pages) = &mut state;
+                    engine.simulate(
+                        start..end,
+                        feeds,
+                        is_written.then_some(&mut *pages),
+                        &abandoned,
+                    )?;
+                    let written = if ends.0 {
+                        engine.files(std::mem::replace(pages, engine.pages()))?
+                    } else {
+                        Vec::new()
+                    };
+                    let digested = if ends.1 {
+                        engine.digests(std::mem::replace(feeds, engine.feeds(end)))
+                    } else {
+                        Vec::new()
+                    };
+                    Ok((state, written, digested))
+                })
+                .await?;
+            if let Some(part) = part {
+                files.extend(
+                    write_all(
+                        run.sheets
+                            .iter()
+                            .zip(written)
+                            .map(|(sheet, file)| run.write_part(sheet, part.clone(), file))
+                            .collect(),
+                    )
+                    .await?,
+                );
+            }
+            if let Some(section) = &section {
+                digests.extend(
+                    write_all(
+                        run.reduced_sheets()
+                            .zip(digested)
+                            .map(|(sheet, file)| run.write_digest(sheet, section, file))
+                            .collect(),
+                    )
+                    .await?,
+                );
+            }
         }
-        run.commit(shard, records).await?;
+        run.commit(shard, [files, digests]).await?;
         tracing::debug!(worker = worker.id, shard, "committed a shard");
         Ok(())
     }

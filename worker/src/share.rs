@@ -31,7 +31,8 @@ impl Worker {
         if shards.is_empty() {
             return Ok(());
         }
-        let job = self.until_stopped(Job::new(self, run)).await?;
+        let job =
+            self.until_stopped(async { Job::new(self, self.prepare(run).await?).await }).await?;
         let work = async {
             for &shard in shards {
                 if self.stop.is_cancelled() {

@@ -56,11 +56,8 @@ pub(super) fn extended(
     more: &str,
 ) -> Result<Request, Error> {
     let source = format!("{}\n{more}", text.trim_end()).into_bytes();
-    let read = |name: &str| {
-        let kept = request.study.files.iter().find(|file| file.name == name);
-        kept.map(|file| file.bytes.clone()).ok_or_else(|| "the study did not read it".into())
-    };
-    let study = Study::parse_with(file, &source, &read)
+
+    let study = Study::parse_among(file, &source, &request.study.files)
         .map_err(|refusal| Error::Refused(refusal.to_string()))?;
     Ok(Request { study, source, ..request.clone() })
 }

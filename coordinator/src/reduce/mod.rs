@@ -1,45 +1,28 @@
-//! Reduces a run's paths to its result tables, streaming its files.
+//! Reduces a run to its result tables: from its workers' digests, or else by streaming its paths.
 
-mod comparison;
-mod decomposition;
-mod equilibrium;
-mod financing;
-mod games;
-mod metrics;
-mod returns;
-mod series;
 mod source;
-mod statistics;
-mod targets;
-mod treaties;
-mod valuation;
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::time::Instant;
 
 use futures::{StreamExt, TryStreamExt, stream};
 use tailrace_math::simd::Level;
-use tailrace_model::Output;
-use tailrace_risk::{Figure, Probability, means};
-use tailrace_store::tables::Results;
-use tailrace_store::{FileRecord, Run, Sheet};
-use tailrace_study::Scope;
+use tailrace_results::{Ask, Replay};
+use tailrace_risk::Findings;
+use tailrace_store::tables::{Results, output_name};
+use tailrace_store::{ENGINE_VERSION, FileRecord, Run};
 
 use crate::{Error, Observer, compute};
-pub use games::{add_game, translated};
-use series::Series;
-use source::{Meter, Table};
+use source::{Source, Stored};
 
 const COMMITS_AT_ONCE: usize = 32;
 
-/// How often a table is read, for the measure of progress.
-fn passes(output: Output) -> u64 {
-    match output {
-        Output::LineResults | Output::Economy | Output::AssetReturns | Output::Opening => 0,
-        Output::BalanceSheets | Output::Headlines | Output::LineCosts | Output::Formulas => 1,
-        Output::Coalitions | Output::PlayerProfits | Output::Segments => 2,
-        Output::Treaties => 1,
-        Output::Outcomes | Output::Uncovered | Output::Factors => 2,
-        Output::Frictions => 3,
-        Output::Margins => 7,
-    }
+/// One sheet's, in the order of their paths.
+#[derive(Clone, Default)]
+struct Records {
+    files: Vec<FileRecord>,
+    digests: Vec<(Range<u64>, FileRecord)>,
 }
 
 /// The run's results: those stored if they are intact, or else newly computed and stored.
@@ -52,7 +35,11 @@ pub async fn reduce(run: &Run, simd: Level, observer: Observer) -> Result<Result
         // Another reducer may have finished first, and removed the working files.
         Err(error) => return run.results().await.ok().flatten().ok_or(error),
     };
-    run.finish(&results).await?;
+    run.finish(
+        &results,
+        (!run.study.is_search_round()).then(|| tailrace_report::page(run, &results)),
+    )
+    .await?;
     Ok(results)
 }
 
@@ -66,31 +53,25 @@ async fn from_paths(run: &Run, simd: Level, observer: Observer) -> Result<Result
             run.plan.shards,
         )));
     }
-    let mut files: Vec<Vec<FileRecord>> = vec![Vec::new(); run.sheets.len()];
-    let commits = stream::iter(0..run.plan.shards).map(|shard| run.read_commit(shard));
-    let mut commits = commits.buffered(COMMITS_AT_ONCE);
-    while let Some(commit) = commits.try_next().await? {
-        for part in commit.files.chunks(run.sheets.len()) {
-            files.iter_mut().zip(part).for_each(|(table, file)| table.push(file.clone()));
-        }
+    if !run.plan.has_files() {
+        run.require_this_engine()?;
     }
-
-    let read = files.iter().zip(&run.sheets);
-    let bytes =
-        read.flat_map(|(table, sheet)| table.iter().map(move |f| passes(sheet.output) * f.bytes));
-    let meter = Meter::new(bytes.sum(), observer);
-    let (run, runtime) = (std::sync::Arc::new(run.clone()), tokio::runtime::Handle::current());
+    let records = records(run).await?;
+    let read =
+        records.iter().zip(&run.sheets).filter(|one| one.1.is_reduced()).map(|(own, _)| match own
+            .digests
+            .is_empty()
+        {
+            true => own.files.iter().map(|file| file.bytes).sum::<u64>(),
+            false => own.digests.iter().map(|digest| digest.1.bytes).sum(),
+        });
+    let source = Source::new(Arc::new(run.clone()), read.sum(), observer);
     let results = compute(move || {
-        let table = |(files, sheet): (_, &Sheet)| Table {
-            run: run.clone(),
-            sheet: sheet.clone(),
-            files,
-            runtime: &runtime,
-            meter: &meter,
-        };
-        from_tables(simd, &files.into_iter().zip(&run.sheets).map(table).collect::<Vec<_>>())
-    });
-    let results = results.await??;
+        tailrace_results::results(&source.run, simd, |at, ask| {
+            find(&source, simd, at, &records[at], ask)
+        })
+    })
+    .await??;
     match results.is_finite() {
         true => Ok(results),
         false => Err(Error::Failed(
@@ -99,68 +80,59 @@ async fn from_paths(run: &Run, simd: Level, observer: Observer) -> Result<Result
     }
 }
 
-fn from_tables(simd: Level, tables: &[Table]) -> Result<Results, Error> {
-    let (mut results, mut compared) = (Results::default(), Vec::new());
-    let (own, outcomes) =
-        tables.split_at(tables.partition_point(|table| table.sheet.output != Output::Outcomes));
-    for table in outcomes {
-        compared.extend(comparison::measure(simd, table)?);
-    }
-    for tables in own.chunk_by(|a, b| a.sheet.cases == b.sheet.cases) {
-        let (case, (rows, financing)) = (tables[0].case(), of_strategy(simd, tables)?);
-        if case.study.scope != Scope::Comparison {
-            results.add_as(&case.name, rows);
+/// By sheet. Another version's digests are passed over, since it may have asked other things.
+async fn records(run: &Run) -> Result<Vec<Records>, Error> {
+    let mut all = vec![Records::default(); run.sheets.len()];
+    let mut commits = stream::iter(0..run.plan.shards)
+        .map(|shard| run.read_commit(shard))
+        .buffered(COMMITS_AT_ONCE);
+    while let Some(commit) = commits.try_next().await? {
+        for (at, file) in commit.files.into_iter().enumerate() {
+            all[at % run.sheets.len()].files.push(file);
         }
-        if let Some((figures, cost)) = compared.get_mut(tables[0].sheet.cases.start).zip(financing)
-        {
-            figures.add("cost_of_financing", cost);
-        }
-    }
-    if let Some(Table { run, .. }) = outcomes.first() {
-        comparison::add(&run.study, &compared, run.plan.paths, &mut results);
-    }
-    Ok(results)
-}
-
-/// One strategy's rows, labelled as if it stood alone, and any cost of financing.
-fn of_strategy(simd: Level, tables: &[Table]) -> Result<(Results, Option<Figure>), Error> {
-    let (study, mut results) = (tables[0].study(), Results::default());
-    let opening =
-        tailrace_model::opening(study, simd).map_err(|error| Error::Refused(error.to_string()))?;
-    statistics::add_opening(study, &opening, &mut results);
-    let costs = tables.iter().find(|table| table.sheet.output == Output::LineCosts);
-    let costs = costs.map(|table| means(simd, &Series(table), 2 * table.rows_per_path()));
-    let (costs, mut games, mut financing) =
-        (costs.transpose()?.unwrap_or_default(), Vec::new(), None);
-    for table in tables {
-        match table.sheet.output {
-            Output::BalanceSheets | Output::Headlines | Output::Formulas => {
-                statistics::add(simd, table, &opening, &mut results)?;
+        let mut digests =
+            commit.digests.into_iter().filter(|_| run.plan.engine_version == ENGINE_VERSION);
+        for section in run.plan.sections(commit.shard) {
+            for ((own, _), digest) in
+                all.iter_mut().zip(&run.sheets).filter(|one| one.1.is_reduced()).zip(&mut digests)
+            {
+                own.digests.pop_if(|last| last.0.start == section.start);
+                own.digests.push((section.clone(), digest));
             }
-            Output::Coalitions => games = games::play(simd, table, &mut results)?,
-            Output::PlayerProfits => results.returns = returns::describe(simd, table, &games)?,
-            Output::Segments => financing = financing::add(simd, table, &costs, &mut results)?,
-            Output::Frictions => {
-                statistics::add(simd, table, &opening, &mut results)?;
-                results.valuation = valuation::value(simd, table)?;
-            }
-            Output::Margins => results.capital_targets = targets::solve(simd, table)?,
-            Output::Treaties => results.treaties = treaties::results(simd, table)?,
-            Output::Uncovered => results.treaties.extend(treaties::capital_saved(simd, table)?),
-            Output::Factors => results.decomposition = decomposition::decompose(simd, table)?,
-            _ => {}
         }
     }
-    if let Some(market) = &study.equilibrium {
-        equilibrium::add(study, market, &costs, &mut results);
-    }
-    Ok((results, financing))
+    Ok(all)
 }
 
-fn error_of(figure: &Figure) -> Option<f64> {
-    figure.estimate().std_error
-}
-
-fn probability(level: f64) -> Result<Probability, Error> {
-    Probability::new(level).ok_or_else(|| Error::Refused(format!("{level} cannot be a level")))
+fn find(
+    source: &Source,
+    simd: Level,
+    number: usize,
+    records: &Records,
+    ask: &Ask,
+) -> Result<Findings, Error> {
+    let (run, start) = (&*source.run, Instant::now());
+    let (sheet, digester, mut digest) = (&run.sheets[number], ask.digester(simd, &run.study), None);
+    let (mut sections, files): (_, Vec<FileRecord>) =
+        (records.digests.iter(), records.digests.iter().map(|one| one.1.clone()).collect());
+    source.fetch(&files, |bytes, record| {
+        let next = sections.next().and_then(|section| digester.read(&bytes, section.0.clone()));
+        digester.merge(
+            &mut digest,
+            next.ok_or_else(|| run.damaged(&record.name, "is not this section's digest"))?,
+        );
+        Ok(())
+    })?;
+    let found = match run.plan.has_files() {
+        true => digester.conclude(digest, &Stored { source, sheet, files: &records.files, ask }),
+        false => digester
+            .conclude(digest, &Replay { run, sheet, ask, simd })
+            .map_err(|error| Error::Refused(error.to_string())),
+    };
+    tracing::debug!(
+        table = output_name(sheet.output),
+        seconds = start.elapsed().as_secs_f64(),
+        "reduced a table"
+    );
+    found
 }

@@ -1,4 +1,4 @@
-//! Gamma variables whose shape differs from path to path, so that no table of quantiles can serve.
+//! Gamma and beta variables whose shape differs from path to path, so that no table of quantiles can serve.
 //!
 //! The method is Marsaglia and Tsang's (ACM Transactions on Mathematical Software 26, 2000). Each
 //! draw has streams of its own, so one lane's rejections cannot move another's numbers.
@@ -7,6 +7,67 @@ use crate::{Isa, Real, StreamKey, vectorized};
 
 /// Each try fails less than one time in twenty.
 const TRIES: u32 = 32;
+
+/// For a shape of 1 or more. Its first try is at this normal score.
+#[inline(always)]
+fn from_one_up<S: Isa>(
+    key: StreamKey,
+    first_path: u64,
+    shape: Real<S>,
+    mut score: Real<S>,
+) -> Real<S> {
+    let centre = shape - 1.0 / 3.0;
+    let spread = 1.0 / (centre * 9.0).sqrt();
+    let mut own = key.stream::<S>(first_path);
+    // It stays negative until a try is accepted.
+    let mut accepted = Real::splat(-1.0);
+    for _ in 0..TRIES {
+        let root = score.mul_add(spread, 1.0);
+        let cube = (root * root * root).max(1e-300);
+        let bound = (1.0 - cube + cube.ln()).mul_add(centre, score * score * 0.5);
+        let tried = own.uniform().ln().below(bound).select(cube, -1.0);
+        accepted = accepted.below(0.0).select(tried, accepted);
+        if accepted.below(0.0).bits() == 0 {
+            break;
+        }
+        score = own.normal();
+    }
+    accepted.abs() * centre
+}
+
+/// A beta variable with these positive shapes, as one gamma variable over its sum with another. Its
+/// four normal scores have this `loading` on the `shared` ones, which leaves its margin exact.
+pub fn beta<S: Isa>(
+    key: StreamKey,
+    first_path: u64,
+    shapes: [Real<S>; 2],
+    shared: &[Real<S>; 4],
+    loading: Real<S>,
+) -> Real<S> {
+    vectorized!(S, {
+        let (mut own, rest) =
+            (key.stream::<S>(first_path), (1.0 - loading * loading).max(0.0).sqrt());
+        let mut logarithms = [Real::zero(); 2];
+        for (at, (shape, logarithm)) in shapes.into_iter().zip(&mut logarithms).enumerate() {
+            let score = shared[2 * at] * loading + own.normal() * rest;
+            let other = shared[2 * at + 1] * loading + own.normal() * rest;
+            let is_small = shape.below(1.0);
+            // A small shape's variable can be below the least float, so only its logarithm is formed.
+            *logarithm = from_one_up(
+                key.numbered(at as u64),
+                first_path,
+                is_small.select(shape + 1.0, shape),
+                score,
+            )
+            .ln();
+            if is_small.bits() != 0 {
+                *logarithm = is_small
+                    .select(*logarithm + other.normal_cdf().max(1e-300).ln() / shape, *logarithm);
+            }
+        }
+        1.0 / ((logarithms[1] - logarithms[0]).min(700.0).exp() + 1.0)
+    })
+}
 
 /// One of several sources of gamma variables that can be correlated with each other.
 #[derive(Debug, Clone, PartialEq)]
@@ -39,25 +100,12 @@ impl GammaNoise {
             }
             let shape = is_wanted.select(shape, 1.0);
             let is_small = shape.below(1.0);
-            let centre = is_small.select(shape + 1.0, shape) - 1.0 / 3.0;
-            let spread = 1.0 / (centre * 9.0).sqrt();
-
-            let mut own = key.stream::<S>(first_path);
-            let mut score = self.score(key, first_path);
-            // It stays negative until a try is accepted.
-            let mut accepted = Real::splat(-1.0);
-            for _ in 0..TRIES {
-                let root = score.mul_add(spread, 1.0);
-                let cube = (root * root * root).max(1e-300);
-                let bound = (1.0 - cube + cube.ln()).mul_add(centre, score * score * 0.5);
-                let tried = own.uniform().ln().below(bound).select(cube, -1.0);
-                accepted = accepted.below(0.0).select(tried, accepted);
-                if accepted.below(0.0).bits() == 0 {
-                    break;
-                }
-                score = own.normal();
-            }
-            let mut value = accepted.abs() * centre;
+            let mut value = from_one_up(
+                key,
+                first_path,
+                is_small.select(shape + 1.0, shape),
+                self.score(key, first_path),
+            );
             if is_small.bits() != 0 {
                 let key = key.numbered(u64::MAX);
                 let uniform = match self.loadings.len() {

@@ -21,7 +21,7 @@ pub use copula::{Copula, Family};
 pub use correlation::{Correlation, CorrelationError, nearest_correlation};
 pub use count::Count;
 pub use distribution::{Distribution, Law};
-pub use gamma::GammaNoise;
+pub use gamma::{GammaNoise, beta};
 pub use normal::{normal_cdf, normal_quantile};
 pub use random::{Stream, StreamKey};
 pub use simd::{Isa, Real};

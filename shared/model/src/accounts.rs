@@ -32,7 +32,7 @@ record! {
         tax: Money,
         /// The year's change in unrealised gains on stocks, which goes straight to surplus.
         unrealised_gains: Money,
-        /// Dividends paid to owners.
+        /// Dividends paid to owners, less any capital that a parent has paid in.
         dividends: Money,
         /// Asset: bonds at book value.
         bonds: Money,
@@ -40,7 +40,7 @@ record! {
         stocks: Money,
         /// Asset: cash. It is negative when the company has had to borrow.
         cash: Money,
-        /// Asset: everything else, as it opened.
+        /// Asset: everything else, as it opened. For an entity of a group, also its subsidiaries.
         other_assets: Money,
         /// Liability: everything else, as it opened.
         other_liabilities: Money,
@@ -104,16 +104,6 @@ pub(crate) fn loss<S: Isa>(
     }
 }
 
-/// What is known of a year before its tax and dividends.
-struct Unclosed<S: Isa> {
-    index: usize,
-    /// Last year's, with this year's unrealised gains.
-    surplus: Real<S>,
-    exempt_income: Real<S>,
-    carried: Carried<S>,
-    net_written_premium: Real<S>,
-}
-
 /// What one year's tax leaves to the next.
 #[derive(Clone, Copy)]
 struct Carried<S: Isa> {
@@ -124,40 +114,52 @@ struct Carried<S: Isa> {
     credit: Real<S>,
 }
 
-struct Closed<S: Isa> {
-    tax: Real<S>,
-    carried: Carried<S>,
-    dividends: Real<S>,
+/// What one year's accounts leave to the next.
+#[derive(Clone, Copy)]
+pub(crate) struct Books<S: Isa> {
     surplus: Real<S>,
+    carried: Carried<S>,
+    unrealised: Real<S>,
+    paid: Real<S>,
 }
 
-impl<S: Isa> Unclosed<S> {
-    #[inline(always)]
-    fn close(&self, entity: &Entity, income_before_tax: Real<S>) -> Closed<S> {
-        let taxable = income_before_tax - self.exempt_income - self.carried.losses;
-        let mut tax = taxable.max(0.0) * entity.tax_rate;
-        let mut carried = Carried { losses: (0.0 - taxable).max(0.0), ..self.carried };
-        if let Some(minimum) = entity.minimum_tax {
-            let taxable = income_before_tax
-                - self.exempt_income * (1.0 - minimum.exempt_share)
-                - carried.minimum_losses;
-            let due = (tax - carried.credit).max(taxable.max(0.0) * minimum.rate);
-            (carried.minimum_losses, carried.credit) =
-                ((0.0 - taxable).max(0.0), carried.credit + due - tax);
-            tax = due;
+/// A year after its tax, and before its dividends.
+#[derive(Clone, Copy)]
+pub(crate) struct Taxed<S: Isa> {
+    tax: Real<S>,
+    carried: Carried<S>,
+    pub(crate) net_income: Real<S>,
+    pub(crate) surplus: Real<S>,
+}
+
+/// What is known of a year before its dividends.
+pub(crate) struct Earned<S: Isa> {
+    investments: Valuation<S>,
+    underwriting_income: Real<S>,
+    investment_income: Real<S>,
+    realised_gains: Real<S>,
+    unrealised_gains: Real<S>,
+    /// With reserves as booked, and at their true ultimate.
+    pub(crate) taxed: [Taxed<S>; 2],
+}
+
+/// Of the year with this index.
+#[inline(always)]
+pub(crate) fn dividends<S: Isa>(
+    entity: &Entity,
+    index: usize,
+    flows: &Flows<S>,
+    net_income: Real<S>,
+    surplus: Real<S>,
+) -> Real<S> {
+    let wanted = match &entity.dividends.rule {
+        DividendRule::Fixed(amounts) => Real::splat(*amounts.at(index)),
+        DividendRule::ShareOfIncome(share) => net_income * *share,
+        DividendRule::ExcessSurplus { surplus_to_premium } => {
+            surplus - flows.net_written_premium() * *surplus_to_premium
         }
-        let net_income = income_before_tax - tax;
-        let surplus = self.surplus + net_income;
-        let wanted = match &entity.dividends.rule {
-            DividendRule::Fixed(amounts) => Real::splat(*amounts.at(self.index)),
-            DividendRule::ShareOfIncome(share) => net_income * *share,
-            DividendRule::ExcessSurplus { surplus_to_premium } => {
-                surplus - self.net_written_premium * *surplus_to_premium
-            }
-        };
-        let dividends = wanted.min(surplus - entity.dividends.minimum_surplus).max(0.0);
-        Closed { tax, carried, dividends, surplus: surplus - dividends }
-    }
+    };
+    wanted.min(surplus - entity.dividends.minimum_surplus).max(0.0)
 }
 
 #[inline(always)]
@@ -174,98 +176,174 @@ fn economic_surplus<S: Isa>(
         - untaxed.max(0.0) * entity.tax_rate
 }
 
-/// Fills the statements for as many years as there are `flows`; of year 0, only the surpluses and
-/// the totals of assets. `extra_capital` is paid in as cash at the opening.
+impl<S: Isa> Books<S> {
+    /// Fills the surpluses and the totals of assets of year 0. `extra_capital` is paid in as cash.
+    #[inline(always)]
+    pub(crate) fn open(
+        entity: &Entity,
+        portfolio: &Portfolio,
+        flows: &Flows<S>,
+        extra_capital: Real<S>,
+        accounts: &mut Accounts<S>,
+    ) -> Self {
+        let Accounts { holdings, statements, history } = accounts;
+        portfolio.open(holdings);
+        holdings.cash += extra_capital;
+        if let Some(values) = history.first_mut() {
+            values.clone_from(&holdings.values);
+        }
+        let (opening, surplus) =
+            (portfolio.value(holdings), extra_capital + entity.opening.surplus);
+        let losses = Real::splat(entity.loss_carry_forward);
+        statements[0].surplus = surplus;
+        statements[0].market_value = opening.market;
+        statements[0].total_assets = extra_capital + entity.opening.total_assets;
+        statements[0].economic_surplus = economic_surplus(entity, surplus, losses, &opening, flows);
+        let carried = Carried { losses, minimum_losses: losses, credit: Real::zero() };
+        Books {
+            surplus,
+            carried,
+            unrealised: opening.statutory() - opening.book,
+            paid: Real::zero(),
+        }
+    }
+
+    #[inline(always)]
+    fn tax(
+        &self,
+        entity: &Entity,
+        income_before_tax: Real<S>,
+        exempt_income: Real<S>,
+        unrealised_gains: Real<S>,
+    ) -> Taxed<S> {
+        let taxable = income_before_tax - exempt_income - self.carried.losses;
+        let mut tax = taxable.max(0.0) * entity.tax_rate;
+        let mut carried = Carried { losses: (0.0 - taxable).max(0.0), ..self.carried };
+        if let Some(minimum) = entity.minimum_tax {
+            let taxable = income_before_tax
+                - exempt_income * (1.0 - minimum.exempt_share)
+                - carried.minimum_losses;
+            let due = (tax - carried.credit).max(taxable.max(0.0) * minimum.rate);
+            (carried.minimum_losses, carried.credit) =
+                ((0.0 - taxable).max(0.0), carried.credit + due - tax);
+            tax = due;
+        }
+        let net_income = income_before_tax - tax;
+        Taxed { tax, carried, net_income, surplus: self.surplus + unrealised_gains + net_income }
+    }
+
+    /// The year with this index, up to its tax.
+    #[inline(always)]
+    pub(crate) fn earn(
+        &mut self,
+        (entity, portfolio): (&Entity, &Portfolio),
+        scenario: &Scenario<S>,
+        index: usize,
+        flows: &Flows<S>,
+        accounts: &mut Accounts<S>,
+    ) -> Earned<S> {
+        let (holdings, cash_return) = (&mut accounts.holdings, scenario.years[index].cash_return);
+        let earnings = portfolio.invest(&scenario.returns[index], cash_return, holdings);
+        // Underwriting cash moves at mid-year, on average.
+        let interest = flows.underwriting_cash_flow * ((cash_return + 1.0).sqrt() - 1.0);
+        holdings.cash += flows.underwriting_cash_flow + interest;
+        let (investment_income, underwriting_income) =
+            (earnings.income + interest, flows.underwriting_income());
+        let income = underwriting_income + investment_income + earnings.realised_gains;
+        let investments = portfolio.value(holdings);
+        let unrealised_gains = investments.statutory() - investments.book - self.unrealised;
+        self.unrealised += unrealised_gains;
+        let deficiency = flows.ultimate_reserves - flows.loss_reserves;
+        let taxed = [
+            self.tax(entity, income, earnings.exempt, unrealised_gains),
+            self.tax(entity, income - deficiency, earnings.exempt, unrealised_gains),
+        ];
+        Earned {
+            investments,
+            underwriting_income,
+            investment_income,
+            realised_gains: earnings.realised_gains,
+            unrealised_gains,
+            taxed,
+        }
+    }
+
+    /// Ends that year with these `dividends`, on each of its two bases.
+    #[inline(always)]
+    pub(crate) fn close(
+        &mut self,
+        (entity, index): (&Entity, usize),
+        earned: &Earned<S>,
+        dividends: [Real<S>; 2],
+        flows: &Flows<S>,
+        accounts: &mut Accounts<S>,
+    ) {
+        let ([taxed, ultimate], mut investments) = (earned.taxed, earned.investments);
+        (self.surplus, self.carried) = (taxed.surplus - dividends[0], taxed.carried);
+        accounts.holdings.cash -= taxed.tax + dividends[0];
+        investments.pay(taxed.tax + dividends[0]);
+        self.paid += flows.net_paid_losses;
+        if let Some(values) = accounts.history.get_mut(index + 1) {
+            values.clone_from(&accounts.holdings.values);
+        }
+        let other_assets = Real::splat(entity.opening.other_assets);
+        let other_liabilities = Real::splat(entity.opening.other_liabilities);
+        accounts.statements[index + 1] = Statement {
+            total_assets: investments.statutory() + flows.premium_receivable + other_assets,
+            total_liabilities: flows.loss_reserves + flows.unearned_premium + other_liabilities,
+            surplus: self.surplus,
+            net_income: taxed.net_income,
+            underwriting_income: earned.underwriting_income,
+            investment_income: earned.investment_income,
+            realised_gains: earned.realised_gains,
+            tax: taxed.tax,
+            unrealised_gains: earned.unrealised_gains,
+            dividends: dividends[0],
+            bonds: investments.bonds,
+            stocks: investments.stocks,
+            cash: investments.cash,
+            other_assets,
+            other_liabilities,
+            market_value: investments.market,
+            loss_carry_forward: self.carried.losses,
+            ultimate_surplus: ultimate.surplus - dividends[1],
+            economic_surplus: economic_surplus(
+                entity,
+                self.surplus,
+                self.carried.losses,
+                &investments,
+                flows,
+            ),
+            net_losses: self.paid + flows.ultimate_reserves,
+        };
+    }
+}
+
+/// A single company's statements, for as many years as there are `flows`.
 pub(crate) fn keep<S: Isa>(
     entity: &Entity,
     portfolio: &Portfolio,
     scenario: &Scenario<S>,
     flows: &[Flows<S>],
     extra_capital: Option<Real<S>>,
-    Accounts { holdings, statements, history }: &mut Accounts<S>,
+    accounts: &mut Accounts<S>,
 ) {
     vectorized!(S, {
-        let extra_capital = extra_capital.unwrap_or(Real::zero());
-        portfolio.open(holdings);
-        holdings.cash += extra_capital;
-        if let Some(values) = history.first_mut() {
-            values.clone_from(&holdings.values);
-        }
-        let opening = portfolio.value(holdings);
-        let mut surplus = extra_capital + entity.opening.surplus;
-        let losses = Real::splat(entity.loss_carry_forward);
-        let mut carried = Carried { losses, minimum_losses: losses, credit: Real::zero() };
-        let mut unrealised = opening.statutory() - opening.book;
-        let mut paid = Real::zero();
-        statements[0].surplus = surplus;
-        statements[0].market_value = opening.market;
-        statements[0].total_assets = extra_capital + entity.opening.total_assets;
-        statements[0].economic_surplus =
-            economic_surplus(entity, surplus, losses, &opening, &flows[0]);
-
-        for (index, (flows, out)) in flows[1..].iter().zip(&mut statements[1..]).enumerate() {
-            let cash_return = scenario.years[index].cash_return;
-            let earnings = portfolio.invest(&scenario.returns[index], cash_return, holdings);
-            // Underwriting cash moves at mid-year, on average.
-            let interest = flows.underwriting_cash_flow * ((cash_return + 1.0).sqrt() - 1.0);
-            holdings.cash += flows.underwriting_cash_flow + interest;
-            let investment_income = earnings.income + interest;
-            let underwriting_income = flows.underwriting_income();
-            let income_before_tax =
-                underwriting_income + investment_income + earnings.realised_gains;
-
-            let mut investments = portfolio.value(holdings);
-            let unrealised_gains = investments.statutory() - investments.book - unrealised;
-            unrealised += unrealised_gains;
-            let unclosed = Unclosed {
-                index,
-                surplus: surplus + unrealised_gains,
-                exempt_income: earnings.exempt,
-                carried,
-                net_written_premium: flows.net_written_premium(),
-            };
-            let closed = unclosed.close(entity, income_before_tax);
-            let deficiency = flows.ultimate_reserves - flows.loss_reserves;
-            let ultimate_surplus = unclosed.close(entity, income_before_tax - deficiency).surplus;
-            (surplus, carried) = (closed.surplus, closed.carried);
-            let loss_carry_forward = carried.losses;
-            holdings.cash -= closed.tax + closed.dividends;
-            investments.pay(closed.tax + closed.dividends);
-            paid += flows.net_paid_losses;
-            if let Some(values) = history.get_mut(index + 1) {
-                values.clone_from(&holdings.values);
-            }
-
-            let other_assets = Real::splat(entity.opening.other_assets);
-            let other_liabilities = Real::splat(entity.opening.other_liabilities);
-            *out = Statement {
-                total_assets: investments.statutory() + flows.premium_receivable + other_assets,
-                total_liabilities: flows.loss_reserves + flows.unearned_premium + other_liabilities,
-                surplus,
-                net_income: income_before_tax - closed.tax,
-                underwriting_income,
-                investment_income,
-                realised_gains: earnings.realised_gains,
-                tax: closed.tax,
-                unrealised_gains,
-                dividends: closed.dividends,
-                bonds: investments.bonds,
-                stocks: investments.stocks,
-                cash: investments.cash,
-                other_assets,
-                other_liabilities,
-                market_value: investments.market,
-                loss_carry_forward,
-                ultimate_surplus,
-                economic_surplus: economic_surplus(
-                    entity,
-                    surplus,
-                    loss_carry_forward,
-                    &investments,
-                    flows,
-                ),
-                net_losses: paid + flows.ultimate_reserves,
-            };
+        let mut books = Books::open(
+            entity,
+            portfolio,
+            &flows[0],
+            extra_capital.unwrap_or(Real::zero()),
+            accounts,
+        );
+        for (index, flows) in flows[1..].iter().enumerate() {
+            let earned = books.earn((entity, portfolio), scenario, index, flows, accounts);
+            let [booked, ultimate] = &earned.taxed;
+            let paid = [
+                dividends(entity, index, flows, booked.net_income, booked.surplus),
+                dividends(entity, index, flows, ultimate.net_income, ultimate.surplus),
+            ];
+            books.close((entity, index), &earned, paid, flows, accounts);
         }
     })
 }

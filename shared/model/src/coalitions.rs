@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use tailrace_risk::Coalition;
-use tailrace_study::{Entity, Player, Study};
+use tailrace_study::{Player, Study};
 
 use crate::Output;
 use crate::reinsurance::{Claims, NO_OUTCOMES, PoolUse};
@@ -27,23 +27,29 @@ pub(crate) struct Holding {
     /// By line.
     pub(crate) lines: Vec<bool>,
     pub(crate) exceptions: Vec<Exception>,
-    pub(crate) has_assets: bool,
+    /// Bit i is set if it has the assets of a group's member i. A single company has only the first.
+    pub(crate) assets: u64,
 }
 
 impl Holding {
-    pub(crate) fn of<'a>(players: impl Iterator<Item = &'a Player>, entity: &Entity) -> Holding {
-        let (mut lines, mut has_assets) = (vec![false; entity.lines.len()], false);
+    pub(crate) fn of<'a>(players: impl Iterator<Item = &'a Player>, study: &Study) -> Holding {
+        let (entity, at_risk) = (
+            &study.entity,
+            study.members().iter().enumerate().filter(|one| one.1.has_market_risk()),
+        );
+        let all = if study.group.is_some() { at_risk.map(|one| 1 << one.0).sum() } else { 1 };
+        let (mut lines, mut assets) = (vec![false; entity.lines.len()], 0);
         let mut reserves: Vec<_> =
             entity.lines.iter().map(|l| vec![false; l.reserves.len()]).collect();
         for player in players {
             player.lines.iter().for_each(|&line| lines[line] = true);
             player.reserves.iter().for_each(|&(line, at)| reserves[line][at] = true);
-            has_assets |= player.has_assets;
+            assets |= if player.has_assets { player.member.map_or(all, |at| 1 << at) } else { 0 };
         }
         let all = reserves.iter().enumerate().flat_map(|(line, held)| {
             held.iter().enumerate().map(move |(at, &is_held)| (line, at, is_held))
         });
-        Holding { exceptions: all.filter(|one| one.2 != lines[one.0]).collect(), lines, has_assets }
+        Holding { exceptions: all.filter(|one| one.2 != lines[one.0]).collect(), lines, assets }
     }
 
     pub(crate) fn underwriting(&self) -> Underwriting {
@@ -72,30 +78,32 @@ pub(crate) struct Book {
     /// By line; `None` if it is left out.
     pub(crate) lines: Vec<Option<Rows>>,
     pub(crate) exceptions: Vec<Exception>,
-    /// Without the assets, and with them.
-    pub(crate) destinations: [Vec<Destination>; 2],
+    /// By the assets that are held, with the most last.
+    pub(crate) destinations: BTreeMap<u64, Vec<Destination>>,
+    /// How many years of it are needed.
+    pub(crate) years: usize,
 }
 
 impl Book {
     pub(crate) fn underwriting(&self) -> Underwriting {
         let lines = self.lines.iter().map(Option::is_some).collect();
-        Holding { lines, exceptions: self.exceptions.clone(), has_assets: false }.underwriting()
+        Holding { lines, exceptions: self.exceptions.clone(), assets: 0 }.underwriting()
     }
 }
 
 /// Those that `outputs` need: each coalition, and for Meyers's prices the whole company and then the
 /// rest of it without each segment. The whole company is always there, and last.
 pub(crate) fn holdings(study: &Study, outputs: &[Output]) -> Vec<(Holding, Destination)> {
-    let (entity, segments) = (&study.entity, study.entity.segments());
+    let segments = study.entity.segments();
     let of_coalition = |(at, coalition): (usize, &Coalition)| {
         (
-            Holding::of(coalition.members().map(|member| &study.players[member]), entity),
+            Holding::of(coalition.members().map(|member| &study.players[member]), study),
             Destination::Coalition(at),
         )
     };
     let without = |column: usize| {
         let rest = (1..).zip(&segments).filter(|one| one.0 != column).map(|one| one.1);
-        (Holding::of(rest, entity), Destination::Segment(column))
+        (Holding::of(rest, study), Destination::Segment(column))
     };
     let coalitions = study
         .design
@@ -105,33 +113,39 @@ pub(crate) fn holdings(study: &Study, outputs: &[Output]) -> Vec<(Holding, Desti
         .filter(|_| outputs.contains(&Output::Coalitions));
     let columns = (0..=segments.len())
         .filter(|_| study.pricing.is_some() && outputs.contains(&Output::Segments));
-    let whole = (Holding::of([entity.whole()].iter(), entity), Destination::Whole);
+    let whole = (Holding::of([study.whole()].iter(), study), Destination::Whole);
     coalitions.map(of_coalition).chain(columns.map(without)).chain([whole]).collect()
 }
 
-/// The last is the whole company's.
+/// The last is the whole company's. `years` tells how many a destination needs.
 pub(crate) fn books(
     holdings: Vec<(Holding, Destination)>,
     pools: &[PoolUse],
     claims: &mut Claims,
+    years: impl Fn(Destination) -> usize,
 ) -> Vec<Book> {
     // `false < true`, so all lines with no exceptions sort last.
-    let mut by_lines: BTreeMap<_, [Vec<Destination>; 2]> = BTreeMap::new();
-    for (Holding { lines, exceptions, has_assets }, destination) in holdings {
-        by_lines.entry((lines, Reverse(exceptions))).or_default()[usize::from(has_assets)]
+    let mut by_lines: BTreeMap<_, BTreeMap<u64, Vec<Destination>>> = BTreeMap::new();
+    for (Holding { lines, exceptions, assets }, destination) in holdings {
+        by_lines
+            .entry((lines, Reverse(exceptions)))
+            .or_default()
+            .entry(assets)
+            .or_default()
             .push(destination);
     }
     let mut books = Vec::new();
     for ((held, Reverse(exceptions)), destinations) in by_lines {
+        let years = destinations.values().flatten().copied().map(&years).max().unwrap_or(1);
         let mut rows = vec![[NO_OUTCOMES; 2]; held.len()];
         for pool in pools {
             let subset = pool.lines.iter().copied().filter(|&line| held[line]).collect();
-            for &(line, row) in claims.members(pool.position, subset) {
+            for &(line, row) in claims.members(pool.position, subset, years) {
                 rows[line][usize::from(pool.is_of_events)] = row;
             }
         }
         let lines = held.iter().zip(rows).map(|(held, rows)| held.then_some(rows)).collect();
-        books.push(Book { lines, exceptions, destinations });
+        books.push(Book { lines, exceptions, destinations, years });
     }
     books
 }

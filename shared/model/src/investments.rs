@@ -46,6 +46,7 @@ pub(crate) struct Earnings<S: Isa> {
 }
 
 /// Statutory values by kind, and the totals on two other bases.
+#[derive(Clone, Copy)]
 pub(crate) struct Valuation<S: Isa> {
     pub(crate) bonds: Real<S>,
     pub(crate) stocks: Real<S>,
@@ -78,6 +79,12 @@ impl Portfolio {
     /// The company's own.
     pub(crate) fn actual(entity: &Entity, economy: &EconomyModel) -> Portfolio {
         Self::of(entity.assets.iter().cloned(), entity.opening.cash, economy)
+    }
+
+    /// The same, for a member whose classes start at this one of the group's.
+    pub(crate) fn starting_at(mut self, first_class: usize) -> Portfolio {
+        self.positions.iter_mut().for_each(|position| position.index += first_class);
+        self
     }
 
     /// The same statutory value, held from the start at these weights or, if all are 0, in cash.

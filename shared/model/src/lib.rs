@@ -13,6 +13,8 @@ mod coalitions;
 mod dependence;
 mod economy;
 mod engine;
+mod given;
+mod group;
 mod investments;
 mod output;
 mod pilot;
@@ -20,7 +22,7 @@ mod record;
 mod reinsurance;
 mod underwriting;
 
-pub use capital::{Solved, solve_targets};
+pub use capital::{Loss, Solved, solved_targets, target_brief};
 pub use engine::{Case, Engine, Job, Model, opening};
 pub use investments::durations;
 pub use output::{Block, NotFinite, Output};

@@ -7,15 +7,18 @@ use tailrace_math::{Isa, Real};
 use tailrace_study::{BASE_STRATEGY, Study};
 
 use crate::accounts::Statement;
-use crate::capital::{Ceded, Compared, LineCosts, Margin, Required, Valued};
+use crate::capital::{
+    Ceded, Compared, Drivers, Exceeded, LineCosts, Loss, Margin, Required, Valued,
+};
 use crate::economy::{AssetReturn, EconomyYear};
+use crate::group::Dealings;
 use crate::underwriting::{Flows, Losses};
 use crate::{Case, Column, Unit};
 
 /// A table of simulated figures, with the same number of rows for every path.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Output {
-    /// A row for each year.
+    /// A row for the whole and each of a group's members, then year.
     BalanceSheets,
     /// A row for each variable, and a column for each coalition in the order of their masks.
     Coalitions,
@@ -25,7 +28,7 @@ pub enum Output {
     Economy,
     /// A row for each asset class, then year.
     AssetReturns,
-    /// The columns of the balance sheets that the result tables are computed from.
+    /// Some columns of the balance sheets. Only run formats 1 and 2 have it, at `summary` detail.
     Headlines,
     /// A row for each variable, and a column for each player.
     PlayerProfits,
@@ -47,8 +50,18 @@ pub enum Output {
     Uncovered,
     /// A row for each year, and a column for each set of economic factors.
     Factors,
-    /// One row, which is the same on every path: the economic surplus, and then any formulas.
+    /// A row for each of a group's members, then year.
+    Dealings,
+    /// For a group, a row for each year, with the columns of the balance sheets.
+    Eliminations,
+    /// With catastrophes, a row for the whole and each of a group's members.
+    Events,
+    /// One row.
+    Drivers,
+    /// A row for the whole and each member, the same on every path: the economic surplus, and then any formulas.
     Opening,
+    /// No rows. It fills [`Block::losses`].
+    Losses,
 }
 
 const HEADLINES: [&str; 14] = [
@@ -68,12 +81,6 @@ const HEADLINES: [&str; 14] = [
     "accident_year_net_losses",
 ];
 
-/// Where each of the headlines is among the columns of the balance sheets.
-pub(crate) fn headline_positions() -> Vec<usize> {
-    let columns = Output::BalanceSheets.columns().into_iter().enumerate();
-    columns.filter(|(_, column)| HEADLINES.contains(&column.name)).map(|(at, _)| at).collect()
-}
-
 impl Output {
     /// The tables of the company itself.
     pub const COMPANY: [Output; 5] = [
@@ -92,6 +99,9 @@ impl Output {
         Self::Frictions,
         Self::Margins,
     ];
+    /// The tables of a group's entities, of catastrophes, and of what drives the worst paths.
+    pub const FURTHER: [Output; 4] =
+        [Self::Dealings, Self::Eliminations, Self::Events, Self::Drivers];
     /// The tables behind `[analysis]`.
     pub const ANALYSIS: [Output; 3] = [Self::Treaties, Self::Uncovered, Self::Factors];
     pub(crate) const OF_COALITIONS: [Output; 2] = [Self::Coalitions, Self::Segments];
@@ -99,14 +109,22 @@ impl Output {
     /// The columns that do not depend on the study.
     pub fn columns(self) -> Vec<Column> {
         match self {
-            Self::BalanceSheets => {
+            Self::BalanceSheets | Self::Eliminations => {
                 [Statement::<Scalar>::COLUMNS, Flows::<Scalar>::COLUMNS].concat()
             }
-            Self::Headlines => {
-                let all = Self::BalanceSheets.columns();
-                headline_positions().into_iter().map(|at| all[at]).collect()
-            }
-            Self::Coalitions | Self::PlayerProfits | Self::Segments | Self::Factors => Vec::new(),
+            Self::Headlines => Self::BalanceSheets
+                .columns()
+                .into_iter()
+                .filter(|column| HEADLINES.contains(&column.name))
+                .collect(),
+            Self::Dealings => Dealings::<Scalar>::COLUMNS.to_vec(),
+            Self::Events => Exceeded::<Scalar>::COLUMNS.to_vec(),
+            Self::Drivers => Drivers::<Scalar>::COLUMNS.to_vec(),
+            Self::Coalitions
+            | Self::PlayerProfits
+            | Self::Segments
+            | Self::Factors
+            | Self::Losses => Vec::new(),
             Self::Outcomes => Compared::<Scalar>::COLUMNS.to_vec(),
             Self::Treaties => Ceded::<Scalar>::COLUMNS.to_vec(),
             Self::Uncovered => vec![
@@ -182,6 +200,7 @@ impl Output {
 
     pub fn rows_per_path(self, study: &Study) -> usize {
         let only_if = |is_wanted: bool, rows: usize| if is_wanted { rows } else { 0 };
+        let entities = 1 + study.members().len();
         let is_priced = study.pricing.is_some() || study.equilibrium.is_some();
         match self {
             Self::PlayerProfits => only_if(study.players.len() > 1, study.variables().len()),
@@ -190,14 +209,20 @@ impl Output {
             Self::Formulas => only_if(study.formulas.is_some(), study.years),
             Self::Frictions => only_if(study.friction.is_some(), study.years),
             Self::Margins => study.adequacy.targets.len(),
-            Self::Opening | Self::Outcomes => 1,
+            Self::Outcomes | Self::Drivers => 1,
+            Self::Losses => 0,
+            Self::Opening => entities,
+            Self::Events => only_if(!study.catastrophes.is_empty(), entities),
+            Self::Dealings => (entities - 1) * study.years,
+            Self::Eliminations => only_if(entities > 1, study.years),
+            Self::BalanceSheets => entities * study.years,
             Self::Treaties => {
                 study.years
                     * study.entity.treaties.iter().map(|one| one.cover.parts()).sum::<usize>()
             }
             Self::Uncovered => only_if(study.analysis.reinsurance, study.entity.treaties.len()),
             Self::Factors => only_if(study.analysis.decomposition, study.years),
-            Self::BalanceSheets | Self::Headlines | Self::Economy => study.years,
+            Self::Headlines | Self::Economy => study.years,
             Self::Coalitions => study.variables().len(),
             Self::LineResults => study.entity.lines.len() * study.years,
             Self::AssetReturns => study.entity.assets.len() * study.years,
@@ -221,6 +246,8 @@ pub struct NotFinite {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Block {
     pub paths: Range<u64>,
+    /// Of its first path, if they were asked for.
+    pub losses: Vec<Loss>,
     tables: Vec<Table>,
 }
 
@@ -242,7 +269,7 @@ impl Block {
             let columns = columns.iter().map(|_| vec![0.0; room * rows_per_path]).collect();
             Table { output, rows_per_path, columns }
         };
-        Block { paths, tables: kept.map(table).collect() }
+        Block { paths, losses: Vec::new(), tables: kept.map(table).collect() }
     }
 
     /// Takes out a table's columns. Rows run through each path before the next.
@@ -251,12 +278,14 @@ impl Block {
         table.map(|table| std::mem::take(&mut table.columns)).unwrap_or_default()
     }
 
+    /// All of a table's columns. None if it has no such table.
+    pub fn columns(&self, output: Output) -> &[Vec<f64>] {
+        self.tables.iter().find(|table| table.output == output).map_or(&[], |table| &table.columns)
+    }
+
     /// Empty if it has no such table.
     pub fn column(&self, output: Output, number: usize) -> &[f64] {
-        self.tables
-            .iter()
-            .find(|table| table.output == output)
-            .map_or(&[], |table| &table.columns[number])
+        self.columns(output).get(number).map_or(&[], Vec::as_slice)
     }
 
     #[inline(always)]

@@ -57,7 +57,8 @@ macro_rules! record {
             }
 
             #[inline(always)]
-            pub(crate) fn add_times(&mut self, other: &Self, factor: f64) {
+            pub(crate) fn add_times(&mut self, other: &Self, factor: impl Into<tailrace_math::Real<S>>) {
+                let factor = factor.into();
                 $(self.$field += other.$field * factor;)*
             }
 

@@ -2,10 +2,10 @@
 
 use tailrace_math::simd::Level;
 
-use crate::allocation::play;
+use crate::allocation::questions;
 use crate::outcomes::{Erased, Stopped, erased};
 use crate::sum::CHUNK;
-use crate::{Coalition, Design, Game, Measure, Outcomes};
+use crate::{Coalition, Design, Game, Measure, Outcomes, answer, games};
 
 /// The sums that are held at once, unless one chunk of them is more.
 const BATCH_CELLS: usize = 1 << 19;
@@ -82,5 +82,7 @@ fn allocate_sums_erased(
     let sums = Sums { units, recipes: design.coalitions().iter().map(recipe).collect() };
     let own: Vec<_> =
         (0..design.players()).map(|at| design.added(at, Coalition(1 << at), 1.0)).collect();
-    Ok(play(simd, &sums, design, &[Measure { variable: 0, ..measure }], &own)?.remove(0))
+    let measures = [Measure { variable: 0, ..measure }];
+    Ok(games(design, &measures, &answer(simd, &sums, &questions(design, &measures, &own))?)
+        .remove(0))
 }

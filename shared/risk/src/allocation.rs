@@ -160,28 +160,21 @@ fn overcharges(design: &Design, values: &[Figure], shares: &[Share]) -> Vec<(usi
     design.coalitions().iter().zip(values).enumerate().filter_map(excess).collect()
 }
 
-/// Plays the game of each measure.
+/// What must be asked of the coalitions' losses, for [`games`] to play each measure's game.
 ///
 /// Coalitions' losses need not add up. So for Euler's method and the covariance, a player's loss on
 /// a path is its Shapley value among that path's losses, which is its own loss where they do.
-pub fn allocate<O: Outcomes + ?Sized>(
-    simd: Level,
-    outcomes: &O,
-    design: &Design,
-    measures: &[Measure],
-) -> Result<Vec<Game>, O::Error> {
+pub fn game_questions(design: &Design, measures: &[Measure]) -> Vec<Question> {
     let weights: Vec<_> = (0..design.players()).map(|at| design.shapley_weights(at)).collect();
-    play(simd, outcomes, design, measures, &weights)
+    questions(design, measures, &weights)
 }
 
 /// `parts` are the players' losses, by the positions of coalitions.
-pub(crate) fn play<O: Outcomes + ?Sized>(
-    simd: Level,
-    outcomes: &O,
+pub(crate) fn questions(
     design: &Design,
     measures: &[Measure],
     parts: &[crate::Part],
-) -> Result<Vec<Game>, O::Error> {
+) -> Vec<Question> {
     let (count, mut questions) = (design.coalitions().len(), Vec::new());
     for &Measure { statistic, less_mean, variable, .. } in measures {
         let first = variable * count;
@@ -193,7 +186,20 @@ pub(crate) fn play<O: Outcomes + ?Sized>(
             less_mean,
         }));
     }
-    let answers = answer(simd, outcomes, &questions)?;
+    questions
+}
+
+pub fn games(design: &Design, measures: &[Measure], answers: &[Answer]) -> Vec<Game> {
     let game = |(measure, answers): (&Measure, _)| Game::new(design, measure.multiple, answers);
-    Ok(measures.iter().zip(answers.chunks(count)).map(game).collect())
+    measures.iter().zip(answers.chunks(design.coalitions().len())).map(game).collect()
+}
+
+/// Plays the game of each measure.
+pub fn allocate<O: Outcomes + ?Sized>(
+    simd: Level,
+    outcomes: &O,
+    design: &Design,
+    measures: &[Measure],
+) -> Result<Vec<Game>, O::Error> {
+    Ok(games(design, measures, &answer(simd, outcomes, &game_questions(design, measures))?))
 }

@@ -14,7 +14,7 @@ pub enum Distortion {
 }
 
 impl Distortion {
-    fn at(self, survival: f64) -> f64 {
+    pub(crate) fn at(self, survival: f64) -> f64 {
         match self {
             _ if survival >= 1.0 => 1.0,
             Self::ProportionalHazards(exponent) => libm::pow(survival, exponent),

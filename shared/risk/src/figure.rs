@@ -4,7 +4,8 @@
 //! influences, each with a random sign, added up in 1,024 slots. A path has the same sign and slot
 //! in every trace, so the trace of any function of figures follows by the chain rule, and allows for
 //! their correlation. A trace's length is the standard error: exactly up to 1,024 paths, and to about
-//! 2% beyond.
+//! 2% beyond. Paths that share a scenario from a file share a sign and a slot, so the length then
+//! allows for their dependence.
 
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -35,9 +36,13 @@ impl From<&Figure> for Figure {
 }
 
 impl Figure {
-    pub(crate) fn measured(estimate: Estimate, trace: Vec<f64>) -> Figure {
-        let Estimate { value, std_error } = estimate;
-        Figure { value, trace, measured_error: std_error, is_rough: std_error.is_none() }
+    pub(crate) fn traced(value: f64, trace: Vec<f64>, is_rough: bool) -> Figure {
+        Figure { value, trace, measured_error: None, is_rough }
+    }
+
+    /// With its error known more closely than its trace tells.
+    pub(crate) fn measured(self, measured_error: Option<f64>) -> Figure {
+        Figure { measured_error, ..self }
     }
 
     /// The same influences, about another value.

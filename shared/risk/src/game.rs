@@ -1,8 +1,11 @@
 //! The coalitions that a game values, and the Shapley values that follow. The empty one is worth 0.
 
+use std::ops::Range;
+
 use tailrace_math::StreamKey;
 use tailrace_math::simd::Scalar;
 
+use crate::owen::{Unions, mask};
 use crate::{Figure, Part};
 
 /// The most players whose coalitions are all valued, and the most in any game.
@@ -29,13 +32,39 @@ impl Coalition {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Design {
     players: usize,
     coalitions: Vec<Coalition>,
     /// Empty if every coalition is valued. Otherwise, for each order of joining and then each
     /// player, the coalition that the player completes. Each order is followed by its reverse.
     orders: Vec<Vec<Coalition>>,
+    /// With these, the values are Owen's.
+    unions: Option<Unions>,
+}
+
+/// The random order with this number.
+pub(crate) fn shuffled(players: usize, number: usize) -> Vec<usize> {
+    let mut stream = StreamKey::new(0).child("orders").stream::<Scalar>(number as u64);
+    let mut draws: Vec<_> = (0..players).map(|at| (stream.uniform().get(), at)).collect();
+    draws.sort_by(|a, b| a.0.total_cmp(&b.0));
+    draws.into_iter().map(|draw| draw.1).collect()
+}
+
+/// The chance that a given set of `before` others is exactly who joins ahead of one of the `players`.
+pub(crate) fn chance_ahead(before: usize, players: usize) -> f64 {
+    let more = |ways: f64, i: usize| ways * (players - 1 - i) as f64 / (i + 1) as f64;
+    1.0 / (players as f64 * (0..before).fold(1.0, more))
+}
+
+/// `found` with each player alone and last, in order and without repeats.
+fn with_ends(found: impl Iterator<Item = Coalition>, players: usize) -> Vec<Coalition> {
+    let whole = Coalition((1 << players) - 1);
+    let ends = (0..players).flat_map(|player| [Coalition(1 << player), whole.without(player)]);
+    let mut coalitions: Vec<_> = found.chain(ends).filter(|coalition| coalition.0 != 0).collect();
+    coalitions.sort_unstable();
+    coalitions.dedup();
+    coalitions
 }
 
 /// By player.
@@ -55,23 +84,40 @@ impl Design {
         let usual = (players > MAX_EXACT_PLAYERS).then(|| (1 << MAX_EXACT_PLAYERS) / players);
         let Some(count) = orders.or(usual) else {
             let coalitions = (1..1 << players).map(Coalition).collect();
-            return Design { players, coalitions, orders: Vec::new() };
+            return Design { players, coalitions, orders: Vec::new(), unions: None };
         };
         let pair = |number: usize| {
-            let mut stream = StreamKey::new(0).child("orders").stream::<Scalar>(number as u64);
-            let mut draws: Vec<_> = (0..players).map(|at| (stream.uniform().get(), at)).collect();
-            draws.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let order = draws.iter().map(|draw| draw.1);
+            let order = shuffled(players, number).into_iter();
             [completed(order.clone(), players), completed(order.rev(), players)]
         };
         let orders: Vec<Vec<Coalition>> = (0..count.div_ceil(2)).flat_map(pair).collect();
-        let whole = Coalition((1 << players) - 1);
-        let ends = (0..players).flat_map(|player| [Coalition(1 << player), whole.without(player)]);
-        let mut coalitions: Vec<_> = orders.iter().flatten().copied().chain(ends).collect();
-        coalitions.retain(|coalition| coalition.0 != 0);
-        coalitions.sort_unstable();
-        coalitions.dedup();
-        Design { players, coalitions, orders }
+        let coalitions = with_ends(orders.iter().flatten().copied(), players);
+        Design { players, coalitions, orders, unions: None }
+    }
+
+    /// For players in consecutive `unions`, none of them empty. Each union gets its Shapley value among the
+    /// unions, and shares it among its players.
+    pub fn nested(unions: Vec<Range<usize>>, orders: Option<usize>) -> Design {
+        let players = unions.last().map_or(0, |last| last.end);
+        if unions.len() < 2 {
+            return Design::new(players, orders);
+        }
+        let unions = Unions::new(unions, orders);
+        let terms = unions.entries.iter().flatten().flat_map(|entry| &entry.terms);
+        let found =
+            terms.flat_map(|&(player, coalition, _)| [coalition, coalition.without(player)]);
+        let alone = unions.members.iter().map(|union| Coalition(mask(union)));
+        let coalitions = with_ends(found.chain(alone), players);
+        Design { players, coalitions, orders: Vec::new(), unions: Some(unions) }
+    }
+
+    pub fn is_nested(&self) -> bool {
+        self.unions.is_some()
+    }
+
+    /// Of the coalition of these consecutive players, if it is valued.
+    pub fn position_of(&self, players: &Range<usize>) -> Option<usize> {
+        self.position(Coalition(mask(players)))
     }
 
     pub fn players(&self) -> usize {
@@ -85,7 +131,9 @@ impl Design {
 
     /// How many orders of joining were sampled, if any were.
     pub fn orders(&self) -> Option<usize> {
-        Some(self.orders.len()).filter(|&count| count > 0)
+        Some(self.orders.len())
+            .filter(|&count| count > 0)
+            .or(self.unions.as_ref().and_then(|unions| unions.orders))
     }
 
     /// `None` for the empty coalition, and for one that is not valued.
@@ -106,14 +154,20 @@ impl Design {
 
     /// What a player adds, averaged over the orders in which the players could join.
     pub(crate) fn shapley_weights(&self, player: usize) -> Part {
-        if !self.orders.is_empty() {
+        if let Some(unions) = &self.unions {
+            let mut weights = vec![0.0; self.coalitions.len()];
+            for entry in unions.of(player) {
+                for &(_, coalition, weight) in entry.terms.iter().filter(|term| term.0 == player) {
+                    self.added(player, coalition, entry.weight * weight)
+                        .into_iter()
+                        .for_each(|(at, more)| weights[at] += more);
+                }
+            }
+            return weights.into_iter().enumerate().filter(|term| term.1 != 0.0).collect();
+        } else if !self.orders.is_empty() {
             return self.over(player, &self.orders);
         }
-        // The chance that a given set of `before` others is exactly who joins ahead of the player.
-        let ahead = |before: usize| {
-            let more = |ways: f64, i: usize| ways * (self.players - 1 - i) as f64 / (i + 1) as f64;
-            1.0 / (self.players as f64 * (0..before).fold(1.0, more))
-        };
+        let ahead = |before: usize| chance_ahead(before, self.players);
         let weight = |coalition: &Coalition| match coalition.0.count_ones() as usize {
             size if coalition.contains(player) => ahead(size - 1),
             size => -ahead(size),
@@ -124,7 +178,20 @@ impl Design {
     /// From the coalitions' `values`. If orders are sampled, its error includes their scatter.
     pub fn shapley(&self, player: usize, values: &[Figure]) -> Figure {
         let figure = apply(&self.shapley_weights(player), values);
-        if self.orders.is_empty() {
+        if let Some(unions) = self.unions.as_ref().filter(|unions| unions.orders.is_some()) {
+            let added = |at, coalition| {
+                self.added(at, coalition, 1.0)
+                    .iter()
+                    .map(|&(at, sign)| sign * values[at].value)
+                    .sum()
+            };
+            // Each union's orders are its own.
+            let earlier = unions.members.iter().take_while(|union| union.end <= player).count()
+                * unions.of(player).len();
+            return figure.with_errors(
+                std::iter::repeat_n(0.0, earlier).chain(unions.errors(player, added)),
+            );
+        } else if self.orders.is_empty() {
             return figure;
         }
         let (mean, pairs) = (figure.value, (self.orders.len() / 2) as f64);

@@ -1,13 +1,14 @@
 //! Risk measures, games and allocations, each with its Monte Carlo standard error.
 //!
 //! Losses are positive. Moments, quantiles and tails are exact for the outcomes given. These are
-//! streamed through [`Outcomes`], and no figure depends on how they are batched. This crate does no
-//! I/O and knows nothing of studies.
+//! streamed through [`Outcomes`] into a [`Digest`], and no figure depends on how they are batched or
+//! on who digests which section. This crate does no I/O and knows nothing of studies.
 
 mod additive;
 mod allocation;
 mod compare;
 mod describe;
+mod digest;
 mod distortion;
 mod euler;
 mod figure;
@@ -15,31 +16,32 @@ mod game;
 mod ladder;
 mod measure;
 mod outcomes;
+mod owen;
 pub mod pricing;
 mod probability;
+mod quantile;
 mod select;
 mod solve;
 mod sum;
-mod survey;
 mod tally;
 mod weighted;
 
 pub use additive::allocate_sums;
-pub use allocation::{Allocation, Game, Measure, Method, Share, allocate};
+pub use allocation::{Allocation, Game, Measure, Method, Share, allocate, game_questions, games};
 pub use compare::{dominated, trade_off};
 pub use describe::{Description, Request, describe};
+pub use digest::{Brief, Digest, Digester, Feed, Findings, SECTION_PATHS, Sampling, examine};
 pub use distortion::Distortion;
 pub use euler::Part;
 pub use figure::Figure;
 pub use game::{Coalition, Design, MAX_EXACT_PLAYERS, MAX_PLAYERS, ORDERS};
-pub use measure::{Answer, Question, Statistic, answer};
+pub use measure::{Answer, Question, Statistic, answer, means};
 pub use outcomes::Outcomes;
 pub use probability::Probability;
 pub use solve::{Goal, Target, least_capital};
-pub use tally::means;
 
 /// A figure from a simulation.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Estimate {
     pub value: f64,
     /// `None` when there are too few outcomes to tell.

@@ -21,6 +21,15 @@ pub trait Outcomes {
     /// Hands every outcome to `visit`, always in the same order. A batch has a stretch of each
     /// series, of any length.
     fn scan(&self, visit: &mut (dyn FnMut(&[Vec<f64>]) + Send)) -> Result<(), Self::Error>;
+
+    /// The same, but it may stop once it has handed over this many.
+    fn scan_first(
+        &self,
+        _count: u64,
+        visit: &mut (dyn FnMut(&[Vec<f64>]) + Send),
+    ) -> Result<(), Self::Error> {
+        self.scan(visit)
+    }
 }
 
 impl Outcomes for [Vec<f64>] {
@@ -57,6 +66,17 @@ impl<O: Outcomes + ?Sized> Outcomes for Erasing<'_, O> {
     fn scan(&self, visit: &mut (dyn FnMut(&[Vec<f64>]) + Send)) -> Result<(), Stopped> {
         self.0.scan(visit).map_err(|error| self.1.set(Some(error))).map_err(|()| Stopped)
     }
+
+    fn scan_first(
+        &self,
+        count: u64,
+        visit: &mut (dyn FnMut(&[Vec<f64>]) + Send),
+    ) -> Result<(), Stopped> {
+        self.0
+            .scan_first(count, visit)
+            .map_err(|error| self.1.set(Some(error)))
+            .map_err(|()| Stopped)
+    }
 }
 
 /// Hides the type of `outcomes` from `work`. The hot loops are then compiled once, and in this crate,
@@ -69,30 +89,53 @@ pub(crate) fn erased<O: Outcomes + ?Sized, T>(
     work(&erasing).map_err(|Stopped| erasing.1.take().expect("only a failed scan stops the work"))
 }
 
-/// Scans in stretches that start at multiples of [`CHUNK`], however the source batches them.
-pub(crate) fn scan_aligned<O: Outcomes + ?Sized>(
-    outcomes: &O,
-    mut visit: impl FnMut(&[&[f64]]) + Send,
-) -> Result<(), O::Error> {
-    let mut pending: Vec<Vec<f64>> = Vec::new();
-    let length = |series: &[Vec<f64>]| series.first().map_or(0, Vec::len);
-    outcomes.scan(&mut |batch| {
-        pending.resize(batch.len(), Vec::new());
-        let start =
-            (length(&pending).next_multiple_of(CHUNK) - length(&pending)).min(length(batch));
-        let end = start + (length(batch) - start) / CHUNK * CHUNK;
-        pending.iter_mut().zip(batch).for_each(|(held, new)| held.extend(&new[..start]));
-        if length(&pending) == CHUNK {
-            visit(&pending.iter().map(Vec::as_slice).collect::<Vec<_>>());
-            pending.iter_mut().for_each(Vec::clear);
+/// Cuts batches of any length into stretches that start at multiples of [`CHUNK`].
+#[derive(Default)]
+pub(crate) struct Aligner(Vec<Vec<f64>>);
+
+impl Aligner {
+    pub(crate) fn push(&mut self, batch: &[&[f64]], visit: &mut dyn FnMut(&[&[f64]])) {
+        self.0.resize(batch.len(), Vec::new());
+        let Some((held, new)) =
+            self.0.first().map(Vec::len).zip(batch.first().map(|one| one.len()))
+        else {
+            return;
+        };
+        let start = (held.next_multiple_of(CHUNK) - held).min(new);
+        let end = start + (new - start) / CHUNK * CHUNK;
+        self.0.iter_mut().zip(batch).for_each(|(held, new)| held.extend(&new[..start]));
+        if held + start == CHUNK {
+            self.flush(visit);
         }
         if end > start {
             visit(&batch.iter().map(|series| &series[start..end]).collect::<Vec<_>>());
         }
-        pending.iter_mut().zip(batch).for_each(|(held, new)| held.extend(&new[end..]));
-    })?;
-    if length(&pending) > 0 {
-        visit(&pending.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        self.0.iter_mut().zip(batch).for_each(|(held, new)| held.extend(&new[end..]));
     }
+
+    pub(crate) fn flush(&mut self, visit: &mut dyn FnMut(&[&[f64]])) {
+        if self.0.first().is_some_and(|held| !held.is_empty()) {
+            visit(&self.0.iter().map(Vec::as_slice).collect::<Vec<_>>());
+            self.0.iter_mut().for_each(Vec::clear);
+        }
+    }
+}
+
+/// Scans the first `count` outcomes, in stretches that start at multiples of [`CHUNK`].
+pub(crate) fn scan_aligned(
+    outcomes: &Erased,
+    count: u64,
+    mut visit: impl FnMut(&[&[f64]]) + Send,
+) -> Result<(), Stopped> {
+    let (mut aligner, mut left) = (Aligner::default(), count);
+    outcomes.scan_first(count, &mut |batch| {
+        let length = batch.first().map_or(0, |series| left.min(series.len() as u64));
+        left -= length;
+        aligner.push(
+            &batch.iter().map(|series| &series[..length as usize]).collect::<Vec<_>>(),
+            &mut visit,
+        );
+    })?;
+    aligner.flush(&mut visit);
     Ok(())
 }

@@ -3,7 +3,7 @@
 /// A level strictly between 0 and 1, as the decimal that was written.
 ///
 /// In binary, 0.9 × 10 can land either side of 9. Ranks are therefore worked out in whole numbers.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Probability {
     value: f64,
     numerator: u128,

@@ -1,15 +1,21 @@
 //! Exact order statistics of a stream, in little memory.
 
+use serde::{Deserialize, Serialize};
 use tailrace_math::simd::Kernel;
 use tailrace_math::{Isa, Real, vectorized};
 
 use crate::Probability;
 use crate::sum::{Sum, total};
 
+/// In standard deviations of rank. A section's window misses the whole run's quantile about 3 times
+/// in 10¹².
+const STORED_REACH: f64 = 7.0;
+const RUNNING_REACH: f64 = 8.0;
+
 /// How far some outcomes lie above a point.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct Excesses {
-    count: f64,
+    pub(crate) count: f64,
     pub(crate) sum: Sum,
     pub(crate) squares: Sum,
 }
@@ -17,7 +23,7 @@ pub(crate) struct Excesses {
 impl Excesses {
     /// Adds the outcomes of one chunk that are above `point`.
     #[inline(always)]
-    pub(crate) fn observe(&mut self, point: f64, chunk: &[f64]) {
+    fn observe(&mut self, point: f64, chunk: &[f64]) {
         let excess = |x: f64| if x > point { x - point } else { 0.0 };
         self.count += total(chunk, |x| if x > point { 1.0 } else { 0.0 });
         self.sum.add(total(chunk, excess));
@@ -44,8 +50,9 @@ impl Excesses {
 /// When outcomes come in random order, as paths do, the final quantile lies inside the window all
 /// but certainly, and the window holds a multiple of √N values. The counts show whether it does, so
 /// an answer is never wrong: at worst there is none, and [`Search`] finds it.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Window {
-    level: Probability,
+    pub(crate) level: Probability,
     seen: u64,
     low: f64,
     high: f64,
@@ -53,14 +60,17 @@ pub(crate) struct Window {
     /// Outcomes equal to an end are only counted, so ties take no room.
     at_low: u64,
     at_high: u64,
+    #[serde(with = "steps")]
     inside: Vec<f64>,
+    /// Whether its ends were given, and so must not move.
+    is_fixed: bool,
     /// The outcomes above the window, if the tail beyond the quantile is wanted.
     above: Option<Excesses>,
 }
 
 impl Window {
-    pub(crate) fn new(level: Probability, with_tail: bool) -> Window {
-        let (low, high) = (f64::NEG_INFINITY, f64::INFINITY);
+    pub(crate) fn new(level: Probability, with_tail: bool, ends: Option<[f64; 2]>) -> Window {
+        let [low, high] = ends.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
         Window {
             level,
             seen: 0,
@@ -70,6 +80,7 @@ impl Window {
             at_low: 0,
             at_high: 0,
             inside: Vec::new(),
+            is_fixed: ends.is_some(),
             above: with_tail.then(Excesses::default),
         }
     }
@@ -118,24 +129,83 @@ impl Window {
         self.at_low += at_low;
         self.at_high += at_high;
         self.seen += values.len() as u64;
-        // Eight standard deviations of the quantile's rank, and a margin for short streams.
-        let reach = (8.0 * (self.seen as f64 * self.level.variance()).sqrt()) as u64 + 48;
-        if self.inside.len() as u64 > 3 * reach {
-            self.narrow(reach);
+        if self.inside.len() as u64 > 3 * self.reach(RUNNING_REACH) {
+            self.narrow(RUNNING_REACH);
         }
     }
 
-    fn narrow(&mut self, reach: u64) {
-        let (first, last) = (self.below + 1, self.below + self.held());
+    /// That many standard deviations of the quantile's rank, and a margin for short streams.
+    #[inline(always)]
+    fn reach(&self, deviations: f64) -> u64 {
+        (deviations * (self.seen as f64 * self.level.variance()).sqrt()) as u64 + 48
+    }
+
+    fn narrow(&mut self, deviations: f64) {
+        if self.is_fixed || self.held() == 0 {
+            return;
+        }
+        let (first, last, reach) =
+            (self.below + 1, self.below + self.held(), self.reach(deviations));
         let centre = self.level.rank(self.seen).clamp(first, last);
         let low = self.at_rank(centre.saturating_sub(reach)).unwrap_or(self.low);
         let high = self.at_rank(centre + reach).unwrap_or(self.high);
+        self.shrink([low, high]);
+    }
+
+    /// To ends that are within its own.
+    fn shrink(&mut self, [low, high]: [f64; 2]) {
+        if [low, high] == self.ends() {
+            return;
+        }
         let (seen, below, above) = (self.seen, self.below, self.excesses_over(high));
-        let narrowed = Window { seen, below, low, high, above, ..Self::new(self.level, false) };
+        let narrowed =
+            Window { seen, below, low, high, above, ..Self::new(self.level, false, None) };
         let old = std::mem::replace(self, narrowed);
         self.place(old.low, old.at_low);
         self.place(old.high, old.at_high);
         old.inside.iter().for_each(|&value| self.place(value, 1));
+    }
+
+    pub(crate) fn ends(&self) -> [f64; 2] {
+        [self.low, self.high]
+    }
+
+    /// The outcomes that are strictly between its ends.
+    pub(crate) fn len(&self) -> usize {
+        self.inside.len()
+    }
+
+    /// Ends a section.
+    pub(crate) fn close(&mut self) {
+        self.narrow(STORED_REACH);
+        self.inside.sort_unstable_by(f64::total_cmp);
+    }
+
+    /// Takes in the window of other outcomes, and keeps the range that both have.
+    pub(crate) fn merge(&mut self, mut other: Window) {
+        let ends = [self.low.max(other.low), self.high.min(other.high)];
+        self.seen += other.seen;
+        if ends[0] > ends[1] {
+            // It holds no rank from now on.
+            let lost = Some([f64::INFINITY, f64::NEG_INFINITY]);
+            *self = Window { seen: self.seen, ..Self::new(self.level, false, lost) };
+            return;
+        }
+        self.shrink(ends);
+        other.shrink(ends);
+        self.below += other.below;
+        self.at_low += other.at_low;
+        self.at_high += other.at_high;
+        self.inside.extend(other.inside);
+        if let Some((own, more)) = self.above.as_mut().zip(other.above) {
+            own.count += more.count;
+            own.sum.merge(more.sum);
+            own.squares.merge(more.squares);
+        }
+        if 4 * self.inside.len() as u64 > 9 * self.reach(RUNNING_REACH) {
+            self.narrow(RUNNING_REACH);
+            self.inside.shrink_to_fit();
+        }
     }
 
     /// The excesses of all outcomes over `point`, which must be in the window.
@@ -198,6 +268,31 @@ pub(crate) fn ordinal(value: f64) -> u64 {
     if value.is_sign_negative() { !bits } else { bits | 1 << 63 }
 }
 
+fn from_ordinal(ordinal: u64) -> f64 {
+    f64::from_bits(if ordinal >> 63 == 1 { ordinal ^ 1 << 63 } else { !ordinal })
+}
+
+/// Stores rising values as the steps between them, which take fewer bytes.
+mod steps {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub(super) fn serialize<S: Serializer>(values: &[f64], to: S) -> Result<S::Ok, S::Error> {
+        let before = |at: usize| at.checked_sub(1).map_or(0, |last| super::ordinal(values[last]));
+        to.collect_seq(
+            (0..values.len()).map(|at| super::ordinal(values[at]).wrapping_sub(before(at))),
+        )
+    }
+
+    pub(super) fn deserialize<'a, D: Deserializer<'a>>(from: D) -> Result<Vec<f64>, D::Error> {
+        let mut last = 0u64;
+        let next = |step: u64| {
+            last = last.wrapping_add(step);
+            super::from_ordinal(last)
+        };
+        Ok(Vec::<u64>::deserialize(from)?.into_iter().map(next).collect())
+    }
+}
+
 impl Search {
     pub(crate) const PASSES: u32 = 64u32.div_ceil(DIGIT_BITS);
 
@@ -229,7 +324,7 @@ impl Search {
 
     /// The answer, after the last pass.
     pub(crate) fn value(&self) -> f64 {
-        f64::from_bits(if self.prefix >> 63 == 1 { self.prefix ^ 1 << 63 } else { !self.prefix })
+        from_ordinal(self.prefix)
     }
 }
 
@@ -246,7 +341,7 @@ mod tests {
             let mut stream = StreamKey::new(1).stream::<Scalar>(0);
             let mut values: Vec<f64> =
                 (0..1_000_000).map(|_| (stream.uniform().get() * grid).floor()).collect();
-            let mut windows = [Window::new(Probability::new(0.5).unwrap(), false)];
+            let mut windows = [Window::new(Probability::new(0.5).unwrap(), false, None)];
             for chunk in values.chunks(1024) {
                 Level::best().run(Observation(&mut windows, chunk));
                 assert!(windows[0].inside.len() < 13_000);

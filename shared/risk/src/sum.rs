@@ -35,7 +35,7 @@ pub(crate) fn centre(chunk: &[f64]) -> f64 {
 }
 
 /// A running total with Neumaier's compensation.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Sum {
     total: f64,
     lost: f64,
@@ -55,6 +55,11 @@ impl Sum {
             if self.total.abs() >= term.abs() { (self.total, term) } else { (term, self.total) };
         self.lost += (large - total) + small;
         self.total = total;
+    }
+
+    pub(crate) fn merge(&mut self, other: Sum) {
+        self.add(other.total);
+        self.lost += other.lost;
     }
 
     pub(crate) fn get(self) -> f64 {

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 use tailrace_model::{BLOCK_PATHS, Output, Pilot};
+use tailrace_risk::SECTION_PATHS;
 use tailrace_study::Study;
 
 use crate::{Error, Result, Sheet};
@@ -14,8 +15,8 @@ const PART_BYTES: u64 = 32 << 20;
 /// With strategies a part is up to this many times as large, so that its many files are not tiny.
 const MOST_PARTS: u64 = 3;
 const MAX_SHARDS: u64 = 1_000_000;
-/// The default cuts a run into no fewer and no more shards than these, where it can.
-const USUAL_SHARDS: Range<u64> = 16..100_000;
+/// The default cuts a small run into no fewer shards than this, where it can.
+const USUAL_SHARDS: u64 = 16;
 
 /// Which tables of paths a run keeps. It changes no result.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -58,6 +59,8 @@ pub struct Request {
     /// `None` leaves it to the plan, or to the run that is already there.
     pub shard_paths: Option<u64>,
     pub detail: Option<Detail>,
+    /// Whether more paths are likely to be added.
+    pub may_grow: bool,
 }
 
 pub type ShardIndex = u64;
@@ -80,6 +83,9 @@ pub struct Plan {
     /// The smaller sizes that the run had before it was raised. A shard starts at each.
     pub earlier_paths: Vec<u64>,
     pub detail: Detail,
+    /// Whether its shards are whole sections, which their workers then digest.
+    #[serde(default)]
+    pub has_digests: bool,
     /// Bit i of a coalition's mask is player i.
     pub players: Vec<String>,
     pub pilot: Pilot,
@@ -95,15 +101,23 @@ impl Plan {
         let fitting = (parts * PART_BYTES / detail.bytes_per_path(&request.study)).max(1);
         let file_paths =
             if fitting > BLOCK_PATHS { fitting - fitting % BLOCK_PATHS } else { fitting };
-        let usual = (request.paths.div_ceil(USUAL_SHARDS.start).next_multiple_of(BLOCK_PATHS))
-            .min(request.paths.div_ceil(USUAL_SHARDS.end).next_multiple_of(file_paths));
+        let usual =
+            request.paths.div_ceil(USUAL_SHARDS).next_multiple_of(BLOCK_PATHS).min(file_paths);
+        // A smaller run is better spread over many workers, and is soon reduced by one machine.
+        let sections = if detail == Detail::Summary { 1 } else { 3 };
+        let usual = match request.may_grow || request.paths > sections * SECTION_PATHS {
+            true => SECTION_PATHS,
+            false => usual,
+        };
+        let shard_paths = request.shard_paths.unwrap_or(usual);
         let plan = Plan {
+            has_digests: shard_paths.is_multiple_of(SECTION_PATHS),
             format_version: crate::FORMAT_VERSION,
             engine_version: crate::ENGINE_VERSION.into(),
             seed: request.seed,
             paths: request.paths,
             shards: 0,
-            shard_paths: request.shard_paths.unwrap_or(usual),
+            shard_paths,
             earlier_paths: Vec::new(),
             players: request.study.players.iter().map(|player| player.name.clone()).collect(),
             pilot: Pilot::default(),
@@ -120,7 +134,37 @@ impl Plan {
     pub(crate) fn sheets(&self, study: &Study) -> Vec<Sheet> {
         let mut sheets = self.detail.sheets(study);
         sheets.retain(|sheet| self.format_version > 1 || !Output::CAPITAL.contains(&sheet.output));
+        sheets.retain(|sheet| self.format_version > 2 || !Output::FURTHER.contains(&sheet.output));
+        for sheet in
+            sheets.iter_mut().filter(|_| self.format_version < 3 && self.detail == Detail::Summary)
+        {
+            sheet.output = if sheet.output == Output::BalanceSheets {
+                Output::Headlines
+            } else {
+                sheet.output
+            };
+        }
         sheets
+    }
+
+    /// Whether workers write its tables of paths, if only for the reducer.
+    pub fn has_files(&self) -> bool {
+        self.detail != Detail::Summary || !self.has_digests
+    }
+
+    /// The sections that a shard's worker digests. After a raise, the first may start before the shard does,
+    /// and then replaces the part of it that was digested before.
+    pub fn sections(&self, index: ShardIndex) -> Vec<Range<u64>> {
+        let Range { start, end } = self.shard(index);
+        let starts = (start - start % SECTION_PATHS..end)
+            .step_by(SECTION_PATHS as usize)
+            .filter(|_| self.has_digests);
+        starts.map(|start| start..end.min(start + SECTION_PATHS)).collect()
+    }
+
+    /// Where a stretch's shards are counted from. Sections do not move when a run is raised.
+    fn origin(&self, stretch: &Range<u64>) -> u64 {
+        stretch.start - if self.has_digests { stretch.start % self.shard_paths } else { 0 }
     }
 
     /// The same run with more paths. Its shards stay as they are, and new ones follow them.
@@ -132,6 +176,7 @@ impl Plan {
     fn counted(self) -> Result<Plan> {
         let valid = self.shard_paths > 0
             && self.file_paths > 0
+            && (!self.has_digests || self.shard_paths.is_multiple_of(SECTION_PATHS))
             && self.paths <= tailrace_study::MAX_PATHS
             && self.stretches().all(|stretch| stretch.start < stretch.end);
         if !valid {
@@ -159,15 +204,16 @@ impl Plan {
     }
 
     fn shards_in(&self, stretch: &Range<u64>) -> u64 {
-        (stretch.end - stretch.start).div_ceil(self.shard_paths)
+        (stretch.end - self.origin(stretch)).div_ceil(self.shard_paths)
     }
 
     /// A shard's paths. Empty if there is no such shard.
     pub fn shard(&self, mut index: ShardIndex) -> Range<u64> {
         for stretch in self.stretches() {
             if index < self.shards_in(&stretch) {
-                let start = stretch.start + index * self.shard_paths;
-                return start..stretch.end.min(start.saturating_add(self.shard_paths));
+                let start = self.origin(&stretch) + index * self.shard_paths;
+                return start.max(stretch.start)
+                    ..stretch.end.min(start.saturating_add(self.shard_paths));
             }
             index -= self.shards_in(&stretch);
         }
@@ -184,7 +230,7 @@ impl Plan {
         let mut before = 0;
         for stretch in self.stretches() {
             if stretch.contains(&path) {
-                return Some(before + (path - stretch.start) / self.shard_paths);
+                return Some(before + (path - self.origin(&stretch)) / self.shard_paths);
             }
             before += self.shards_in(&stretch);
         }

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use tailrace_model::{Case, Job, Output};
+use tailrace_model::{Block, Case, Job, Output};
 use tailrace_study::{Scope, Study};
 
 use crate::Detail;
 
-/// The strategies whose `outcomes` share a file. A byte can number them.
+/// The strategies whose `outcomes` share a file.
 const OUTCOMES_TOGETHER: usize = 200;
 
 /// One table's rows for some strategies: a file in each part.
@@ -23,6 +23,33 @@ impl Sheet {
         self.cases.len() * self.output.rows_per_path(&cases[self.cases.start].study)
     }
 
+    /// Whether any result is computed from it.
+    pub fn is_reduced(&self) -> bool {
+        !matches!(self.output, Output::LineResults | Output::Economy | Output::AssetReturns)
+    }
+
+    /// Takes its columns out of `blocks`, which are by strategy.
+    pub fn take(&self, blocks: &mut [Block]) -> Vec<Vec<f64>> {
+        let mut tables: Vec<_> =
+            blocks[self.cases.clone()].iter_mut().map(|block| block.take(self.output)).collect();
+        if tables.len() == 1 {
+            return tables.swap_remove(0);
+        }
+        // Each strategy has one row a path.
+        let interleaved = |column: usize| {
+            let mut all = vec![0.0; tables.len() * tables[0][column].len()];
+            for (at, table) in tables.iter().enumerate() {
+                all[at..]
+                    .iter_mut()
+                    .step_by(tables.len())
+                    .zip(&table[column])
+                    .for_each(|(cell, figure)| *cell = *figure);
+            }
+            all
+        };
+        (0..tables[0].len()).map(interleaved).collect()
+    }
+
     /// What `sheets` need of each of the `cases`.
     pub fn jobs(sheets: &[Sheet], cases: &[Case]) -> Vec<Job> {
         let mut jobs: Vec<Job> = cases.iter().map(|case| (case.clone(), Vec::new())).collect();
@@ -34,20 +61,26 @@ impl Sheet {
 }
 
 impl Detail {
-    /// The tables that workers write for the study itself. At `summary` they last only until they have been reduced.
+    /// The tables that workers write for the study itself. At `summary` they are only digested, or last until they have been reduced.
     pub fn outputs(self, study: &Study) -> Vec<Output> {
         let of_company: &[Output] = match self {
-            Self::Summary => &[Output::Headlines, Output::Coalitions],
-            Self::Company => &[Output::BalanceSheets, Output::Coalitions],
+            Self::Summary | Self::Company => &[Output::BalanceSheets, Output::Coalitions],
             Self::Full => &Output::COMPANY,
         };
         let is_wanted = |output: &Output| match (study.scope, output) {
             (_, Output::Treaties) => study.analysis.reinsurance,
             (Scope::All, _) | (_, Output::Segments | Output::LineCosts) => true,
-            (Scope::Company, _) => ![Output::Coalitions, Output::AssetReturns].contains(output),
+            (Scope::Company, _) => {
+                ![Output::Coalitions, Output::AssetReturns, Output::Drivers].contains(output)
+            }
             (Scope::Comparison, _) => false,
         };
-        let all = of_company.iter().copied().chain(Output::CAPITAL).chain(Output::ANALYSIS);
+        let all = of_company
+            .iter()
+            .copied()
+            .chain(Output::CAPITAL)
+            .chain(Output::ANALYSIS)
+            .chain(Output::FURTHER);
         all.filter(|output| is_wanted(output) && output.rows_per_path(study) > 0).collect()
     }
 

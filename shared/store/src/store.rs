@@ -36,6 +36,7 @@ pub(crate) struct Entry {
     /// Within the folder listed.
     pub(crate) name: String,
     pub(crate) modified: SystemTime,
+    pub(crate) size: u64,
 }
 
 impl Store {
@@ -186,6 +187,7 @@ impl Store {
         let entry = |file: object_store::ObjectMeta| Entry {
             name: file.location.as_ref()[path.as_ref().len()..].trim_start_matches('/').to_owned(),
             modified: file.last_modified.into(),
+            size: file.size,
         };
         self.persist("list", folder, || self.objects.list(Some(&path)).map_ok(entry).try_collect())
             .await

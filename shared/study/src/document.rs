@@ -33,6 +33,10 @@ pub(crate) struct Entry {
     pub(crate) node: Node,
 }
 
+fn moved(span: Span, offset: usize) -> Span {
+    span.start + offset..span.end + offset
+}
+
 impl Given {
     /// A float such as `1e6` is a whole number too.
     pub(crate) fn number(number: f64) -> Given {
@@ -44,7 +48,7 @@ impl Given {
 }
 
 impl Node {
-    fn new(given: &Spanned<DeValue>) -> Node {
+    fn new(given: &Spanned<DeValue>, offset: usize) -> Node {
         let value = match given.get_ref() {
             DeValue::Integer(integer) => {
                 match i64::from_str_radix(integer.as_str(), integer.radix()) {
@@ -56,11 +60,13 @@ impl Node {
             DeValue::Float(float) => float.as_str().parse().map_or(Given::Other, Given::number),
             DeValue::Boolean(flag) => Given::Flag(*flag),
             DeValue::String(text) => Given::Text(text.to_string()),
-            DeValue::Array(items) => Given::List(items.iter().map(Node::new).collect()),
-            DeValue::Table(table) => Given::Table(Entries::new(table)),
+            DeValue::Array(items) => {
+                Given::List(items.iter().map(|item| Node::new(item, offset)).collect())
+            }
+            DeValue::Table(table) => Given::Table(Entries::new(table, offset)),
             DeValue::Datetime(_) => Given::Other,
         };
-        Node { span: given.span(), value }
+        Node { span: moved(given.span(), offset), value }
     }
 
     pub(crate) fn span(&self) -> Span {
@@ -93,11 +99,12 @@ impl Node {
 }
 
 impl Entries {
-    pub(crate) fn new(table: &DeTable) -> Entries {
+    /// `offset` is where its file starts.
+    pub(crate) fn new(table: &DeTable, offset: usize) -> Entries {
         let entry = |(name, value): (&Spanned<toml::de::DeString>, _)| Entry {
             name: name.get_ref().to_string(),
-            name_span: name.span(),
-            node: Node::new(value),
+            name_span: moved(name.span(), offset),
+            node: Node::new(value, offset),
         };
         Entries(table.iter().map(entry).collect())
     }

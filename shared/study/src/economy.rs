@@ -10,6 +10,8 @@ pub struct Economy {
     pub common_stock: Stock,
     pub preferred_stock: Stock,
     pub stress: Stress,
+    pub currencies: Vec<crate::Currency>,
+    pub scenarios: Option<crate::ScenarioFile>,
 }
 
 /// Fixed shocks in one year. The default has none.

@@ -2,7 +2,7 @@
 
 use tailrace_math::Distribution;
 
-use crate::{Occurrences, Yearly};
+use crate::{Occurrences, Parties, Simulations, Yearly};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Entity {
@@ -70,6 +70,8 @@ pub struct AssetClass {
     pub transaction_cost: f64,
     pub tax_exempt: f64,
     pub turnover: f64,
+    /// Of its total return, among those of the file of scenarios.
+    pub column: Option<usize>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -145,6 +147,8 @@ pub struct Core {
     pub is_loss_ratio: bool,
     pub reversion: f64,
     pub momentum: f64,
+    /// With these, the distribution is only their mean.
+    pub simulations: Option<Simulations>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -170,6 +174,7 @@ pub struct Treaty {
     pub cover: Cover,
     /// An index among the company's reinsurers.
     pub reinsurer: Option<usize>,
+    pub parties: Parties,
 }
 
 #[derive(Debug, Clone, PartialEq)]

@@ -4,6 +4,7 @@
 //! mistake in it. The format is defined once, in `format`; the checks of keys and ranges, the JSON
 //! Schema and the reference page all come from there. This crate does no I/O and simulates nothing.
 
+mod assumptions;
 mod capital;
 mod checked;
 mod decode;
@@ -12,6 +13,9 @@ mod draft;
 mod economy;
 mod entity;
 mod format;
+mod group;
+mod include;
+mod inputs;
 mod players;
 mod problems;
 mod reference;
@@ -22,11 +26,14 @@ mod strategies;
 mod strategy;
 mod study;
 
+pub use assumptions::Assumption;
 pub use capital::*;
 pub use draft::{Company, Draft, DraftLine, draft};
 pub use economy::*;
 pub use entity::*;
 pub use format::MAX_STRATEGIES;
+pub use group::*;
+pub use inputs::*;
 pub use players::*;
 pub use problems::Refusal;
 pub use reference::reference_page;
@@ -34,17 +41,19 @@ pub use schema::json_schema;
 pub use strategy::*;
 pub use study::*;
 
-use problems::Problems;
+use problems::{Problems, Text};
+use resolve::Inputs;
 
 /// The study format that this release writes, and the newest that it reads.
 pub const FORMAT_VERSION: u32 = 1;
 /// The largest study file accepted.
 pub const MAX_BYTES: usize = 4 << 20;
 /// The most that its data files may hold together.
-pub const MAX_DATA_BYTES: usize = 256 << 20;
+pub const MAX_DATA_BYTES: usize = 2000 << 20;
 pub const MAX_PATHS: u64 = 10_000_000_000;
 
-/// The bytes of the file with this name in the study's folder, or why there are none.
+/// The bytes of the file with this name in the study's folder, or why there are none. For a name that
+/// ends in `/`, they are the names of that folder's files, one to a line.
 pub type ReadFile<'a> = &'a dyn Fn(&str) -> Result<bytes::Bytes, String>;
 
 /// A study file's bytes as text, as [`Study::parse`] reads them.
@@ -60,19 +69,44 @@ impl Study {
 
     /// Reads the study in `bytes`, and asks `read` for each data file that it names.
     pub fn parse_with(file: &str, bytes: &[u8], read: ReadFile) -> Result<Study, Refusal> {
-        let text = study_text(file, bytes)?;
-        let mut problems = Problems::default();
-        let study = checked::document(&text, &mut problems).and_then(|document| {
+        let mut texts = vec![Text { name: file.into(), start: 0, text: study_text(file, bytes)? }];
+        let (mut problems, mut inputs) = (Problems::default(), Inputs::default());
+        let document = include::document(&mut texts, read, &mut inputs, &mut problems);
+        let study = document.and_then(|document| {
             let root = checked::study(&document, &mut problems);
-            let base = resolve::study(&root, read, None, &mut problems)
+            let base = resolve::study(&root, (read, &mut inputs), None, &mut problems)
                 .filter(|_| !problems.has_errors())?;
-            Some(strategies::expand(&document, &root, base, read, &mut problems))
+            let mut all = Vec::new();
+            assumptions::add(&root, "", &mut all);
+            Some(Study {
+                assumptions: all.into(),
+                ..strategies::expand(&document, &root, base, (read, &mut inputs), &mut problems)
+            })
         });
         match study {
-            Some(study) if !problems.has_errors() => {
-                Ok(Study { warnings: problems.render(file, &text), ..study })
-            }
-            _ => Err(problems.refusal(file, &text)),
+            Some(study) if !problems.has_errors() => Ok(Study {
+                warnings: problems.render(&texts),
+                files: inputs.files,
+                detected: inputs.detected,
+                ..study
+            }),
+            _ => Err(problems.refusal(&texts)),
         }
+    }
+
+    /// Reads the study in `bytes`, whose data files are among `files`.
+    pub fn parse_among(file: &str, bytes: &[u8], files: &[DataFile]) -> Result<Study, Refusal> {
+        let read = |name: &str| {
+            let within = files
+                .iter()
+                .filter_map(|file| file.name.strip_prefix(name))
+                .filter(|rest| !rest.contains('/'));
+            match files.iter().find(|file| file.name == name) {
+                Some(file) => Ok(file.bytes.clone()),
+                None if name.ends_with('/') => Ok(within.collect::<Vec<_>>().join("\n").into()),
+                None => Err("it was not kept with the study".into()),
+            }
+        };
+        Self::parse_with(file, bytes, &read)
     }
 }

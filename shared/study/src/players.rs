@@ -1,6 +1,6 @@
 //! The parts of a company that capital is shared among.
 
-use crate::Entity;
+use crate::{Entity, Member, Study};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Player {
@@ -10,6 +10,8 @@ pub struct Player {
     /// Its opening reserves: each a line's index, and an index among that line's reserves.
     pub reserves: Vec<(usize, usize)>,
     pub has_assets: bool,
+    /// In a group, the member that it is part of, unless it is the whole.
+    pub member: Option<usize>,
 }
 
 /// What becomes of a line that a coalition leaves out.
@@ -17,6 +19,17 @@ pub struct Player {
 pub enum NonMembers {
     Expected,
     Removed,
+}
+
+impl Study {
+    /// The whole company or group as one player.
+    pub fn whole(&self) -> Player {
+        let whole = self.entity.whole();
+        Player {
+            has_assets: whole.has_assets || self.members().iter().any(Member::has_market_risk),
+            ..whole
+        }
+    }
 }
 
 impl Entity {
@@ -29,10 +42,11 @@ impl Entity {
             reserves: lines.iter().flat_map(of_line).collect(),
             lines,
             has_assets,
+            member: None,
         }
     }
 
-    pub fn whole(&self) -> Player {
+    pub(crate) fn whole(&self) -> Player {
         self.player(&self.name, (0..self.lines.len()).collect(), !self.assets.is_empty())
     }
 

@@ -20,6 +20,13 @@ impl Refusal {
     }
 }
 
+/// One of a study's TOML files. Spans count on from one file into the next.
+pub(crate) struct Text {
+    pub(crate) name: String,
+    pub(crate) start: usize,
+    pub(crate) text: String,
+}
+
 pub(crate) struct Problem {
     is_error: bool,
     span: Span,
@@ -42,11 +49,14 @@ impl Problem {
         }
     }
 
-    fn render(&self, file: &str, text: &str) -> String {
-        let start = text.floor_char_boundary(self.span.start);
+    fn render(&self, texts: &[Text]) -> String {
+        let Text { name: file, start: offset, text } =
+            texts.iter().rfind(|one| one.start <= self.span.start).unwrap_or(&texts[0]);
+        let start = text.floor_char_boundary(self.span.start - offset);
         // A table can run over many lines; its first says where it is.
         let line_end = text[start..].find('\n').map_or(text.len(), |length| start + length);
-        let end = text.ceil_char_boundary(self.span.end.clamp(start, line_end));
+        let end =
+            text.ceil_char_boundary(self.span.end.saturating_sub(*offset).clamp(start, line_end));
         let place = Snippet::source(text).path(file);
         let level = if self.is_error { Level::ERROR } else { Level::WARNING };
         let group = level
@@ -116,14 +126,14 @@ impl Problems {
     }
 
     /// One message a problem: errors, then warnings, each in the file's order.
-    pub(crate) fn render(&mut self, file: &str, text: &str) -> Vec<String> {
+    pub(crate) fn render(&mut self, texts: &[Text]) -> Vec<String> {
         self.0.sort_by_key(|problem| (!problem.is_error, problem.span.start));
         self.0.dedup_by(|a, b| a.span == b.span && a.message == b.message);
-        self.0.iter().take(MOST_SHOWN).map(|problem| problem.render(file, text)).collect()
+        self.0.iter().take(MOST_SHOWN).map(|problem| problem.render(texts)).collect()
     }
 
-    pub(crate) fn refusal(mut self, file: &str, text: &str) -> Refusal {
-        let mut messages = self.render(file, text);
+    pub(crate) fn refusal(mut self, texts: &[Text]) -> Refusal {
+        let (mut messages, file) = (self.render(texts), &texts[0].name);
         messages.push(match self.0.iter().filter(|problem| problem.is_error).count() {
             1 => format!("{file} has 1 mistake"),
             count if count <= MOST_SHOWN => format!("{file} has {count} mistakes"),

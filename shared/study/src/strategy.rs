@@ -125,7 +125,7 @@ impl Study {
     pub fn narrow(&mut self, scope: Scope, keeps_pricing: bool) {
         self.scope = scope;
         if scope != Scope::All {
-            self.players = vec![self.entity.whole()];
+            self.players = vec![self.whole()];
             self.design = tailrace_risk::Design::new(1, None);
             self.adequacy.targets.clear();
             self.pricing = self.pricing.take().filter(|_| keeps_pricing);

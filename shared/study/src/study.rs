@@ -5,8 +5,8 @@ use tailrace_math::{Copula, Count, Distribution};
 use tailrace_risk::{Design, Distortion};
 
 use crate::{
-    Adequacy, Analysis, Comparison, Economy, Entity, Equilibrium, Formulas, NonMembers,
-    Optimization, PilotSize, Player, Pricing, Scope, Strategy,
+    Adequacy, Analysis, Catastrophe, Comparison, Economy, Entity, Equilibrium, Formulas, Group,
+    NonMembers, Optimization, PilotSize, Player, Pricing, Scope, Strategy,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -18,7 +18,9 @@ pub struct Study {
     pub paths: u64,
     pub seed: u64,
     pub economy: Economy,
+    /// The company, or a group as one.
     pub entity: Entity,
+    pub group: Option<Group>,
     pub catastrophes: Vec<Catastrophe>,
     pub dependences: Vec<Dependence>,
     pub shocks: Vec<Shock>,
@@ -45,10 +47,13 @@ pub struct Study {
     pub pilot: PilotSize,
     pub quantiles: Vec<f64>,
     pub tail_levels: Vec<f64>,
+    pub return_periods: Vec<f64>,
     /// Messages about things that are allowed but doubtful, ready to print.
     pub warnings: Vec<String>,
     /// The keys that still hold the stand-in values listed under `defaults`.
     pub defaults: Vec<String>,
+    /// Every key, with the defaults. A strategy has none.
+    pub assumptions: std::sync::Arc<[crate::Assumption]>,
     /// The data files that it read.
     pub files: Vec<DataFile>,
     /// For each reading of one, its name and what was detected.
@@ -93,13 +98,6 @@ pub struct Occurrences {
     pub name: String,
     pub frequency: Yearly<Count>,
     pub severity: Yearly<Distribution>,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct Catastrophe {
-    pub events: Occurrences,
-    /// The index of each line hit, and its share of every event.
-    pub shares: Vec<(usize, f64)>,
 }
 
 /// One line's core losses or reserves.

@@ -4,6 +4,9 @@
 //! [`triangles`] its loss triangles. Whatever is guessed is noted, and can be set in [`Options`].
 //! What cannot be told is refused, with the cell. This crate knows nothing of studies or runs.
 
+mod columns;
+pub mod events;
+mod grid;
 mod numbers;
 mod periods;
 mod returns;
@@ -16,6 +19,8 @@ mod table;
 pub mod triangles;
 mod words;
 
+pub use columns::Filter;
+pub use grid::{Grid, GridChoice};
 pub use numbers::{Mark, Numbers};
 pub use periods::{DateOrder, month_ending};
 pub use returns::asset_classes;

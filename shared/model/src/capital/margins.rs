@@ -4,9 +4,8 @@
 //! at which it just fails is found. For a target on a chance, the line goes through that point, so
 //! whether a path fails is exact at any capital. For one on a shortfall, it is close near the pilot's answer.
 
-use tailrace_math::simd::Level;
 use tailrace_math::{Isa, Real, vectorized};
-use tailrace_risk::{Figure, Goal, Outcomes, Target, least_capital, means};
+use tailrace_risk::{Brief, Figure, Findings, Goal, Question, Target};
 use tailrace_study::{CapitalTarget, Quantity, Standard, Study};
 
 use super::{Company, Workings};
@@ -126,7 +125,10 @@ impl<S: Isa> Company<'_, S> {
             };
             vectorized!(S, {
                 let as_held = margin_at(held.into());
-                let is_chance = goal(target, 0.0) == Goal::Chance;
+                let is_chance = !matches!(
+                    target.standard,
+                    Standard::PolicyholderDeficit | Standard::DefaultLoss
+                );
                 let failure = match is_chance {
                     true => as_held.below(0.0).select(1.0, 0.0),
                     false => (-as_held).max(0.0),
@@ -140,14 +142,6 @@ impl<S: Isa> Company<'_, S> {
     }
 }
 
-fn goal(target: &CapitalTarget, expected_losses: f64) -> Goal {
-    match target.standard {
-        Standard::PolicyholderDeficit => Goal::Shortfall(expected_losses),
-        Standard::DefaultLoss => Goal::ShortfallOverCapital,
-        _ => Goal::Chance,
-    }
-}
-
 pub struct Solved {
     /// The chance or ratio with the capital held. `None` for a ratio to an amount that is not above 0.
     pub achieved: Option<Figure>,
@@ -155,29 +149,48 @@ pub struct Solved {
     pub required: Option<Figure>,
 }
 
-/// `outcomes` has a series for each of the study's targets, and then each column of its margins.
-pub fn solve_targets<O: Outcomes + ?Sized>(
-    level: Level,
-    study: &Study,
-    pilot: &Pilot,
-    outcomes: &O,
-) -> Result<Vec<Solved>, O::Error> {
-    let (width, given) = (Output::Margins.columns().len(), &study.adequacy.targets);
-    let means = means(level, outcomes, width * given.len())?;
+/// The columns of [`Output::Margins`].
+const WIDTH: usize = 4;
+
+/// What must be asked of a series for each of the study's targets, and then each column of its margins.
+pub fn target_brief(study: &Study, pilot: &Pilot) -> Brief {
     let target = |(at, given): (usize, &CapitalTarget)| Target {
-        goal: goal(given, means[width * at + 1].value),
+        goal: match given.standard {
+            Standard::PolicyholderDeficit => Goal::ShortfallOverMean(WIDTH * at + 1),
+            Standard::DefaultLoss => Goal::ShortfallOverCapital,
+            _ => Goal::Chance,
+        },
         limit: given.limit,
-        margins: width * at + 2,
+        margins: WIDTH * at + 2,
         anchor: pilot.anchor(study, at),
     };
-    let targets: Vec<Target> = given.iter().enumerate().map(target).collect();
-    let solved = |((target, means), required): ((&Target, &[Figure]), _)| {
-        let scale = match target.goal {
-            Goal::Shortfall(_) => means[1].clone(),
-            _ => target.scale(study.entity.opening.surplus).into(),
+    let targets: Vec<Target> = study.adequacy.targets.iter().enumerate().map(target).collect();
+    let means = (0..targets.len()).flat_map(|at| Question::means(WIDTH * at..WIDTH * at + 2));
+    Brief { questions: means.collect(), targets, ..Brief::default() }
+}
+
+/// From what was `found` for that brief.
+pub fn solved_targets(study: &Study, found: &Findings) -> Vec<Solved> {
+    let solved = |((target, means), required): (
+        (&CapitalTarget, &[tailrace_risk::Answer]),
+        &Option<Figure>,
+    )| {
+        let scale = match target.standard {
+            Standard::PolicyholderDeficit => means[1].figure.clone(),
+            Standard::DefaultLoss => study.entity.opening.surplus.into(),
+            _ => 1.0.into(),
         };
-        Solved { achieved: (scale.value > 0.0).then(|| &means[0] / scale), required }
+        Solved {
+            achieved: (scale.value > 0.0).then(|| &means[0].figure / scale),
+            required: required.clone(),
+        }
     };
-    let required = least_capital(level, outcomes, &targets)?;
-    Ok(targets.iter().zip(means.chunks(width)).zip(required).map(solved).collect())
+    study
+        .adequacy
+        .targets
+        .iter()
+        .zip(found.answers.chunks(2))
+        .zip(&found.capitals)
+        .map(solved)
+        .collect()
 }

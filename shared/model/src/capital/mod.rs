@@ -1,5 +1,7 @@
 //! What is reported of the whole company on each path, once its accounts are kept.
 
+mod drivers;
+mod events;
 mod formulas;
 mod margins;
 mod outcomes;
@@ -8,11 +10,14 @@ mod sheets;
 mod treaties;
 
 use tailrace_math::{Isa, Real, vectorized};
-use tailrace_study::{Line, Study};
+use tailrace_study::{Cover, Line, Study};
 
+pub(crate) use drivers::Drivers;
+pub(crate) use events::Exceeded;
+pub use events::Loss;
 pub(crate) use formulas::Required;
 pub(crate) use margins::Margin;
-pub use margins::{Solved, solve_targets};
+pub use margins::{Solved, solved_targets, target_brief};
 pub(crate) use outcomes::Compared;
 pub(crate) use profits::{LineCosts, Valued};
 pub(crate) use treaties::Ceded;
@@ -21,8 +26,7 @@ use crate::accounts::{Accounts, Statement, keep};
 use crate::coalitions::Holding;
 use crate::economy::Scenario;
 use crate::engine::{CompanyModel, Ledger, Stages, State};
-use crate::output::headline_positions;
-use crate::reinsurance::{Row, StopLosses};
+use crate::reinsurance::{PoolUse, Row, StopLosses, assumers};
 use crate::underwriting::{Flows, Gross, LineModel};
 use crate::{Block, Output};
 
@@ -30,7 +34,10 @@ pub(crate) struct CapitalModel {
     players: Vec<Holding>,
     /// For each cover on totals, its lines with their shares of its result.
     cover_shares: Vec<Vec<(usize, f64)>>,
-    headlines: Vec<usize>,
+    /// The sources of events. Then, for the whole and each of a group's members, the lines whose events it bears.
+    perils: Vec<usize>,
+    lines_hit: Vec<Vec<usize>>,
+    is_replayed: bool,
 }
 
 /// The whole company on one vector of paths.
@@ -47,7 +54,7 @@ pub(crate) struct Company<'a, S: Isa> {
 
 /// Room that is allocated once a block.
 pub(crate) struct Workings<S: Isa> {
-    /// By line and year, with its share of the covers on totals.
+    /// By line and year, with its share of the covers on totals, and before any cession within its group.
     lines: Vec<Vec<Flows<S>>>,
     /// By year: one player's flows, and the company's with its frictional costs.
     held: Vec<Flows<S>>,
@@ -55,6 +62,8 @@ pub(crate) struct Workings<S: Isa> {
     /// By year.
     required: Vec<Required<S>>,
     accounts: Accounts<S>,
+    /// By event, its gross and net loss.
+    events: Vec<[Real<S>; 2]>,
 }
 
 impl<S: Isa> Workings<S> {
@@ -66,32 +75,67 @@ impl<S: Isa> Workings<S> {
             after_friction: by_year,
             required: vec![Required::zero(); study.years + 1],
             accounts: Accounts::new(study.years),
+            events: Vec::new(),
         }
     }
 }
 
 impl CapitalModel {
     /// Lines share a stop loss by their premium, and a retroactive cover by their reserves.
-    pub(crate) fn new(study: &Study, stop_losses: &StopLosses) -> CapitalModel {
-        let entity = &study.entity;
-        let shares = |(lines, is_retroactive): (&[usize], bool)| {
+    /// A cover within a group is nothing to the group, and has no shares.
+    pub(crate) fn new(
+        study: &Study,
+        stop_losses: &StopLosses,
+        pools: &[PoolUse],
+        is_replayed: bool,
+    ) -> CapitalModel {
+        let shares = stop_losses.covers().map(|(treaty, subjects, _)| {
+            let is_retroactive = matches!(treaty.cover, Cover::Retroactive(_));
             let size = |line: &Line| {
                 if is_retroactive { line.opening_reserve() } else { line.premium.planned_earned(0) }
             };
+            let mut lines: Vec<_> = subjects
+                .iter()
+                .map(|one| (one.line, one.factor))
+                .filter(|_| treaty.parties.assumer.is_none())
+                .collect();
+            lines.sort_by_key(|line| line.0);
+            lines.dedup();
             // The smallest number stands in for none, so that such lines share equally.
-            let sizes =
-                lines.iter().map(|&at| (at, size(&entity.lines[at]).max(f64::MIN_POSITIVE)));
-            let whole: f64 = sizes.clone().map(|size| size.1).sum();
-            sizes.map(|(at, size)| (at, size / whole)).collect()
+            let size = |&(at, factor): &(usize, f64)| {
+                (size(&study.entity.lines[at]) * factor).max(f64::MIN_POSITIVE)
+            };
+            let whole: f64 = lines.iter().map(size).sum();
+            lines.iter().map(|line| (line.0, size(line) / whole / line.1)).collect()
+        });
+        let of_events = pools.iter().filter(|pool| pool.is_of_events);
+        let (mut perils, mut hit): (Vec<usize>, Vec<usize>) = (
+            of_events.clone().flat_map(|pool| pool.sources.clone()).collect(),
+            of_events.flat_map(|pool| pool.lines.clone()).collect(),
+        );
+        perils.sort_unstable();
+        perils.dedup();
+        hit.sort_unstable();
+        let bearers: Vec<Vec<usize>> = hit
+            .iter()
+            .map(|&line| [assumers(study, line), vec![study.owner(line)]].concat())
+            .collect();
+        let of_member = |at: usize| {
+            hit.iter().zip(&bearers).filter(|one| one.1.contains(&at)).map(|one| *one.0).collect()
         };
         CapitalModel {
             players: study
                 .players
                 .iter()
-                .map(|one| Holding::of([one].into_iter(), entity))
+                .map(|one| Holding::of([one].into_iter(), study))
                 .collect(),
-            cover_shares: stop_losses.covers().map(shares).collect(),
-            headlines: headline_positions(),
+            cover_shares: shares.collect(),
+            lines_hit: [hit.clone()]
+                .into_iter()
+                .chain((0..study.members().len()).map(of_member))
+                .collect(),
+            perils,
+            is_replayed,
         }
     }
 }
@@ -131,10 +175,17 @@ impl<S: Isa> Company<'_, S> {
     }
 
     fn share_covers(&self, lines: &mut [Vec<Flows<S>>]) {
-        for ((_, projection), own) in self.state.projections.iter().zip(&mut *lines) {
-            own.copy_from_slice(&projection.flows);
-        }
         vectorized!(S, {
+            for (at, ((_, projection), own)) in
+                self.state.projections.iter().zip(&mut *lines).enumerate()
+            {
+                own.copy_from_slice(&projection.flows);
+                for assumed in &projection.assumed[..self.model.stop_losses.shape(at).assumers] {
+                    for (own, effect) in own.iter_mut().zip(&assumed.flows).skip(1) {
+                        own.subtract(effect);
+                    }
+                }
+            }
             for (cover, shares) in self.model.capital.cover_shares.iter().enumerate() {
                 for &(line, share) in shares {
                     for (year, own) in lines[line].iter_mut().enumerate().skip(1) {
@@ -151,8 +202,18 @@ impl<S: Isa> Company<'_, S> {
         let wants = |outputs: &[Output], block: &Block| outputs.iter().any(|&one| block.wants(one));
         let wants_formulas = study.formulas.is_some()
             && wants(&[Output::Formulas, Output::Opening, Output::Outcomes], block);
-        if wants(&Output::COMPANY, block) || block.wants(Output::Headlines) {
+        if wants(&Output::COMPANY, block) {
             self.sheets(block);
+        }
+        self.members(block);
+        if block.wants(Output::Events) {
+            self.events(work, block);
+        }
+        if block.wants(Output::Drivers) {
+            self.drivers(block);
+        }
+        if self.model.capital.is_replayed && self.first_path == block.paths.start {
+            block.losses = self.losses();
         }
         if wants(&Output::CAPITAL, block) || wants_formulas {
             self.share_covers(&mut work.lines);

@@ -8,6 +8,7 @@ use tailrace_risk::pricing::friction::cost_at;
 use tailrace_study::Quantity;
 
 use super::{Company, Workings};
+use crate::accounts::Statement;
 use crate::record::record;
 use crate::underwriting::Flows;
 use crate::{Block, Output, Pilot};
@@ -40,6 +41,9 @@ record! {
     }
 }
 
+/// A company's statements and underwriting, by year.
+type Kept<'a, S> = (&'a [Statement<S>], &'a [Flows<S>]);
+
 impl<S: Isa> Company<'_, S> {
     #[inline(always)]
     fn cash_return(&self, year: usize) -> Real<S> {
@@ -61,10 +65,10 @@ impl<S: Isa> Company<'_, S> {
     }
 
     #[inline(always)]
-    fn market_return(&self, year: usize) -> Real<S> {
-        let (opening, closing) = (&self.statements[year - 1], &self.statements[year]);
+    fn market_return(&self, (statements, totals): Kept<S>, year: usize) -> Real<S> {
+        let (opening, closing) = (&statements[year - 1], &statements[year]);
         closing.market_value - opening.market_value + closing.tax + closing.dividends
-            - self.totals[year].underwriting_cash_flow
+            - totals[year].underwriting_cash_flow
     }
 
     /// Up to the end of `last`, with reserves valued as `quantity` values them.
@@ -88,14 +92,19 @@ impl<S: Isa> Company<'_, S> {
     }
 
     #[inline(always)]
-    fn investment_profit(&self, quantity: Quantity, last: usize) -> Real<S> {
+    fn investment_profit(
+        &self,
+        (statements, totals): Kept<S>,
+        quantity: Quantity,
+        last: usize,
+    ) -> Real<S> {
         let mut profit = Real::zero();
-        for (year, now) in self.statements.iter().enumerate().take(last + 1).skip(1) {
+        for (year, now) in statements.iter().enumerate().take(last + 1).skip(1) {
             profit += match quantity {
-                Quantity::EconomicSurplus => self.market_return(year),
+                Quantity::EconomicSurplus => self.market_return((statements, totals), year),
                 _ => now.investment_income + now.realised_gains + now.unrealised_gains,
             };
-            profit -= self.interest(self.statements[year - 1].market_value, self.totals, year);
+            profit -= self.interest(statements[year - 1].market_value, totals, year);
         }
         profit
     }
@@ -103,6 +112,12 @@ impl<S: Isa> Company<'_, S> {
     pub(super) fn player_profits(&self, work: &mut Workings<S>, block: &mut Block) {
         vectorized!(S, {
             for (column, player) in self.model.capital.players.iter().enumerate() {
+                let member = self.model.study.players[column].member;
+                let own =
+                    self.ledger.group.as_ref().zip(member).map(|(group, at)| &group.members[at]);
+                let kept = own.map_or((self.statements, self.totals), |own| {
+                    (&own.own.statements[..], &own.totals[..])
+                });
                 for (year, held) in work.held.iter_mut().enumerate() {
                     *held = Flows::zero();
                     for (line, _) in work.lines.iter().zip(&player.lines).filter(|one| *one.1) {
@@ -116,9 +131,10 @@ impl<S: Isa> Company<'_, S> {
                 for (row, variable) in self.model.variables.iter().enumerate() {
                     let mut profit =
                         self.underwriting_profit(&work.held, variable.quantity, variable.year);
-                    if player.has_assets {
-                        profit += self.investment_profit(variable.quantity, variable.year);
+                    if player.assets != 0 {
+                        profit += self.investment_profit(kept, variable.quantity, variable.year);
                     }
+                    profit *= member.map_or(1.0, |at| self.model.study.rate(at));
                     block.put(Output::PlayerProfits, self.first_path, row, column, &[profit]);
                 }
             }
@@ -143,8 +159,8 @@ impl<S: Isa> Company<'_, S> {
         vectorized!(S, {
             work.after_friction.copy_from_slice(self.totals);
             for year in 1..self.totals.len() {
-                let ideal_profit =
-                    self.totals[year].underwriting_income() + self.market_return(year);
+                let ideal_profit = self.totals[year].underwriting_income()
+                    + self.market_return((self.statements, self.totals), year);
                 let curve = pilot.frictions.get(year - 1).map_or(&[][..], Vec::as_slice);
                 let frictional_cost = ideal_profit.map(|profit| cost_at(curve, profit));
                 // Expenses are paid at mid-year. This one comes to the cost by the year's end.

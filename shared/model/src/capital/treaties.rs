@@ -25,12 +25,11 @@ impl<S: Isa> Company<'_, S> {
     #[inline(always)]
     fn ceded(&self, treaty: usize, layer: usize, index: usize) -> Ceded<S> {
         let (programme, mut all) = (&self.model.programme, Ceded::zero());
-        for (&at, price) in self.model.study.entity.treaties[treaty]
-            .lines
-            .iter()
-            .zip(&programme.premiums.prices[treaty][index][layer])
+        let given = &self.model.study.entity.treaties[treaty];
+        for (&at, price) in given.lines.iter().zip(&programme.premiums.prices[treaty][index][layer])
         {
-            let (mut ceded, gross) = (Real::zero(), self.gross(at));
+            let (mut ceded, gross, rate) =
+                (Real::zero(), self.gross(at), self.model.study.treaty_rate(given, at));
             for (row, cut) in self.rows(at).into_iter().zip(programme.cuts(at, treaty, layer)) {
                 let Some(cut) = cut.map(|cut| &row.cuts[index][cut]) else { continue };
                 ceded += cut.ceded;
@@ -43,8 +42,8 @@ impl<S: Isa> Company<'_, S> {
                 gross,
                 programme.core_share(at, treaty),
                 ceded,
-            );
-            all.premium += price.at(gross.premium[index + 1].gross_earned_premium);
+            ) * rate;
+            all.premium += price.at(gross.premium[index + 1].gross_earned_premium) * rate;
         }
         all.premium += all.reinstated * programme.premiums.deposit(treaty, index, layer);
         all

@@ -49,18 +49,27 @@ impl BondModel {
         self.intercepts[year][term] - state * self.rates.reach[term]
     }
 
-    /// Fills `prices` by term. `multiplier` scales the issuer's spread or ratio from today's.
+    /// The state at which that is `ln_price`.
+    #[inline(always)]
+    pub(super) fn state_of<S: Isa>(&self, year: usize, term: usize, ln_price: Real<S>) -> Real<S> {
+        (self.intercepts[year][term] - ln_price) / self.rates.reach[term]
+    }
+
+    pub(super) fn terms(&self) -> usize {
+        self.intercepts[0].len()
+    }
+
+    /// Fills `prices` by term, given the government's `ln_price` of each. `multiplier` scales the issuer's spread or ratio from today's.
     #[inline(always)]
     pub(super) fn prices<S: Isa>(
         &self,
         issuer: Issuer,
-        year: usize,
-        state: Real<S>,
+        ln_price: impl Fn(usize) -> Real<S>,
         multiplier: Real<S>,
         prices: &mut [Real<S>],
     ) {
         for (term, price) in prices.iter_mut().enumerate().skip(1) {
-            let government = self.ln_price(year, term, state);
+            let government = ln_price(term);
             let (own, base) = (self.today[issuer as usize][term], self.today[0][term]);
             *price = match issuer {
                 Issuer::Government => government,

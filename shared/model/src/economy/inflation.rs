@@ -1,12 +1,14 @@
 //! Unexpected inflation, as price indices whose mean is 1 in every year.
 
 use tailrace_math::{Isa, Real, StreamKey, vectorized};
-use tailrace_study::Study;
+use tailrace_study::{Series, Study};
 
+use super::file::Reading;
 use super::process::{Moments, correlated};
 
 pub(super) struct InflationModel {
     moments: Moments,
+    expected: f64,
     rate_correlation: f64,
     keys: [StreamKey; 2],
     /// The distinct sensitivities in the study, with 1 first.
@@ -29,7 +31,7 @@ pub(crate) struct PriceIndex<S: Isa> {
 pub(crate) struct Prices<S: Isa> {
     indices: Vec<(f64, PriceIndex<S>)>,
     /// By year: the surprise in the rate, and its running total.
-    surprises: Vec<(Real<S>, Real<S>)>,
+    pub(super) surprises: Vec<(Real<S>, Real<S>)>,
 }
 
 impl<S: Isa> Prices<S> {
@@ -54,6 +56,7 @@ impl InflationModel {
         let inflation = study.economy.inflation;
         InflationModel {
             moments: Moments::new(inflation.process, study.years + run_off),
+            expected: inflation.expected,
             rate_correlation: inflation.rate_correlation,
             stress: (study.economy.stress.year, study.economy.stress.inflation),
             horizon: study.years,
@@ -76,19 +79,28 @@ impl InflationModel {
         }
     }
 
-    pub(super) fn simulate<S: Isa>(&self, first_path: u64, prices: &mut Prices<S>) {
-        if self.moments.volatility() == 0.0 && self.stress.1 == 0.0 {
+    pub(super) fn simulate<S: Isa>(&self, first_path: u64, file: Reading, prices: &mut Prices<S>) {
+        if self.moments.volatility() == 0.0 && self.stress.1 == 0.0 && !file.is_used() {
             return;
         }
         vectorized!(S, {
             let mut rates = self.keys[0].stream::<S>(first_path);
             let mut own = self.keys[1].stream::<S>(first_path);
-            let (mut surprise, mut total) = (Real::zero(), Real::zero());
+            let (mut surprise, mut total, mut stress) = (Real::zero(), Real::zero(), 0.0);
             for (year, entry) in prices.surprises.iter_mut().enumerate().skip(1) {
                 let shock = correlated(rates.normal(), self.rate_correlation, own.normal());
                 surprise = self.moments.step(surprise, shock);
+                stress *= self.moments.persistence();
                 if year == self.stress.0 {
                     surprise += self.stress.1;
+                    stress = self.stress.1;
+                }
+                if let Some(rate) = file.get::<S>(Series::Inflation, year) {
+                    let convexity = (self.moments.sum_variance[year]
+                        - self.moments.sum_variance[year - 1])
+                        / 2.0;
+                    let implied = rate.ln_1p() + (convexity - libm::log1p(self.expected));
+                    surprise = file.state(implied, Series::InflationState, year) + stress;
                 }
                 total += surprise;
                 *entry = (surprise, total);

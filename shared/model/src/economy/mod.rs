@@ -1,19 +1,24 @@
 //! The economy: interest, inflation, the returns of each asset class, and a state-price deflator.
 
 mod bonds;
+mod exchange;
+mod file;
 mod inflation;
+mod markets;
 mod process;
 mod spreads;
 
 use tailrace_math::{Isa, Real, StreamKey, vectorized};
 use tailrace_study::{AssetKind, Economy, Issuer, Stock, Study};
 
+pub(crate) use exchange::expected_rate;
 pub(crate) use inflation::{PriceIndex, Prices};
 
 use crate::record::record;
 use bonds::{BondModel, par_bond};
+use file::Reading;
 use inflation::InflationModel;
-use process::{Moments, correlated};
+use process::Moments;
 
 const ISSUERS: [Issuer; 3] = [Issuer::Government, Issuer::Corporate, Issuer::Municipal];
 const REPORTED_TERM: usize = 10;
@@ -36,6 +41,14 @@ record! {
         preferred_stock_return: Ratio,
         /// The state-price deflator: the mean of it times a payment at the year's end is that payment's price today.
         deflator: Ratio,
+        /// The generator's x(t) for inflation. With the next three, it lets this table be fed back exactly.
+        inflation_state: Ratio,
+        /// The same for the one-year rate.
+        rate_state: Ratio,
+        /// The same for the corporate spread.
+        spread_state: Ratio,
+        /// The same for the municipal ratio.
+        municipal_state: Ratio,
     }
 }
 
@@ -73,9 +86,13 @@ pub(crate) struct EconomyModel {
     municipal_ratio: Moments,
     /// Of rates, common stock, preferred stock, the spread and the municipal ratio.
     keys: [StreamKey; 5],
+    /// Of the shock that all currencies share, and then of each one's own.
+    currency_keys: Vec<StreamKey>,
     prices_of_risk: [f64; 3],
     /// Each class, with whether any portfolio holds it.
     classes: Vec<(AssetKind, bool)>,
+    /// By class, the file's column of its returns.
+    class_columns: Vec<Option<usize>>,
     horizon: usize,
     run_off: usize,
     is_random: bool,
@@ -92,6 +109,10 @@ pub(crate) struct Scenario<S: Isa> {
     pub(crate) returns: Vec<Vec<AssetReturn<S>>>,
     /// For each year's end, the value of 1 paid in the middle of each of the following years.
     pub(crate) discount: Vec<Vec<Real<S>>>,
+    /// By currency and year.
+    pub(crate) exchange: Vec<Vec<Real<S>>>,
+    /// By year and term, of the government's zero-coupon bonds.
+    ln_prices: Vec<Vec<Real<S>>>,
     /// The rate's departure from normal, by year.
     rate_states: Vec<Real<S>>,
     /// The same of the corporate spread and of the municipal ratio.
@@ -101,17 +122,6 @@ pub(crate) struct Scenario<S: Isa> {
     trial_prices: Vec<Real<S>>,
     /// By issuer, year and term. Empty for an issuer whose returns are not needed.
     zero_prices: [Vec<Vec<Real<S>>>; 3],
-}
-
-#[inline(always)]
-fn weighted<S: Isa>(shocks: &[Real<S>; 3], weights: [f64; 3]) -> Real<S> {
-    shocks[0] * weights[0] + shocks[1] * weights[1] + shocks[2] * weights[2]
-}
-
-#[inline(always)]
-fn stock_return<S: Isa>(stock: &Stock, rate: Real<S>, shocks: &[Real<S>; 3]) -> Real<S> {
-    let drift = stock.risk_premium - stock.volatility * stock.volatility / 2.0;
-    (rate + drift + weighted(shocks, stock.loadings) * stock.volatility).exp_m1()
 }
 
 /// Splits a stock's total return into the dividend and the change in price.
@@ -143,14 +153,22 @@ impl EconomyModel {
             economy.common_stock.volatility,
             economy.preferred_stock.volatility,
         ];
+        let currencies =
+            economy.currencies.iter().map(|one| key.child("currency").child(&one.name));
+        let is_random = volatilities
+            .into_iter()
+            .chain(economy.currencies.iter().map(|one| one.volatility))
+            .any(|volatility| volatility > 0.0);
         EconomyModel {
+            currency_keys: [key.child("currencies")].into_iter().chain(currencies).collect(),
+            class_columns: study.entity.assets.iter().map(|class| class.column).collect(),
             inflation: InflationModel::new(study, run_off, [keys[0], key.child("inflation")]),
             bonds: BondModel::new(economy, horizon, longest),
             spread: Moments::new(spread.unwrap_or_default(), horizon),
             municipal_ratio: Moments::new(ratio.unwrap_or_default(), horizon),
             prices_of_risk: economy.prices_of_risk(),
             is_random: (live.inflation || live.markets)
-                && volatilities.iter().any(|&volatility| volatility > 0.0),
+                && (is_random || economy.scenarios.is_some()),
             every_class: false,
             live,
             economy: economy.clone(),
@@ -164,6 +182,7 @@ impl EconomyModel {
     /// Whether it gives the same scenarios.
     pub(crate) fn is_like(&self, other: &EconomyModel) -> bool {
         (self.live, self.run_off, &self.economy) == (other.live, other.run_off, &other.economy)
+            && self.class_columns == other.class_columns
             && self.inflation.sensitivities == other.inflation.sensitivities
             && self
                 .classes
@@ -206,7 +225,17 @@ impl EconomyModel {
             });
             table(terms.max().unwrap_or(0))
         });
+        let today = (0..self.bonds.terms())
+            .map(|term| self.bonds.ln_price(0, term, Real::zero()))
+            .collect();
         Scenario {
+            exchange: self
+                .economy
+                .currencies
+                .iter()
+                .map(|one| vec![one.rate.into(); self.horizon + 1])
+                .collect(),
+            ln_prices: vec![today; self.horizon + 1],
             prices: self.inflation.prices(),
             years: vec![EconomyYear::zero(); self.horizon],
             returns: vec![vec![AssetReturn::zero(); self.classes.len()]; self.horizon],
@@ -228,82 +257,27 @@ impl EconomyModel {
             return;
         }
         if self.live.inflation {
-            self.inflation.simulate(first_path, &mut scenario.prices);
+            self.inflation.simulate(
+                first_path,
+                Reading::new(&self.economy, first_path, true),
+                &mut scenario.prices,
+            );
         }
-        self.markets(first_path, scenario);
+        let file = Reading::new(&self.economy, first_path, self.live.markets);
+        self.markets(first_path, file, scenario);
+        self.exchange(first_path, file, &mut scenario.exchange);
         self.curves(scenario);
-        self.returns(scenario);
+        self.returns(file, scenario);
         if self.every_class {
             self.deflate(scenario);
         }
     }
 
-    fn markets<S: Isa>(&self, first_path: u64, scenario: &mut Scenario<S>) {
-        vectorized!(S, {
-            let mut streams = [self.keys[0].stream::<S>(first_path); 5];
-            for (stream, key) in streams.iter_mut().zip(&self.keys).skip(1) {
-                *stream = key.stream(first_path);
-            }
-            let economy = &self.economy;
-            let spread_on_stock = economy.corporate.as_ref().map_or(0.0, |c| c.stock_correlation);
-            let risk_variance: f64 = self.prices_of_risk.iter().map(|price| price * price).sum();
-            let price_level = &scenario.prices.index(1.0).actual;
-            let [mut state, mut spread, mut ratio, mut ln_deflator] = [Real::zero(); 4];
-            for (year, out) in (1..).zip(&mut scenario.years) {
-                let mut draws = [Real::zero(); 5];
-                for (draw, stream) in
-                    draws.iter_mut().zip(&mut streams).filter(|_| self.live.markets)
-                {
-                    *draw = stream.normal();
-                }
-                let shocks = [draws[0], draws[1], draws[2]];
-                let stock_shock = weighted(&shocks, economy.common_stock.loadings);
-                let rate = -self.bonds.ln_price(year - 1, 1, state);
-                state = self.bonds.rates.step(state, shocks[0]);
-                spread =
-                    self.spread.step(spread, correlated(stock_shock, spread_on_stock, draws[3]));
-                ratio = self.municipal_ratio.step(ratio, draws[4]);
-                ln_deflator -= rate + weighted(&shocks, self.prices_of_risk) + risk_variance / 2.0;
-
-                let mut stocks = [
-                    stock_return(&economy.common_stock, rate, &shocks),
-                    stock_return(&economy.preferred_stock, rate, &shocks),
-                ];
-                if year == economy.stress.year {
-                    state += economy.stress.interest;
-                    spread += libm::log1p(economy.stress.spread);
-                    for (total, change) in stocks
-                        .iter_mut()
-                        .zip([economy.stress.common_stock, economy.stress.preferred_stock])
-                    {
-                        *total += (*total + 1.0) * change;
-                    }
-                }
-
-                let surprise = price_level[year] / price_level[year - 1];
-                let long_price = self.bonds.ln_price(year, REPORTED_TERM, state);
-                scenario.rate_states[year] = state;
-                scenario.issuer_states[year] = [spread, ratio];
-                *out = EconomyYear {
-                    inflation: surprise * (1.0 + economy.inflation.expected) - 1.0,
-                    cash_return: rate.exp_m1(),
-                    ten_year_yield: (long_price / -(REPORTED_TERM as f64)).exp_m1(),
-                    spread_multiplier: self.spread.multiplier(spread, year),
-                    municipal_multiplier: self.municipal_ratio.multiplier(ratio, year),
-                    common_stock_return: stocks[0],
-                    preferred_stock_return: stocks[1],
-                    deflator: ln_deflator.exp(),
-                };
-            }
-        })
-    }
-
     fn curves<S: Isa>(&self, scenario: &mut Scenario<S>) {
         vectorized!(S, {
-            for (year, &state) in scenario.rate_states.iter().enumerate() {
+            for (year, ln_prices) in scenario.ln_prices.iter().enumerate() {
                 for (term, discount) in scenario.discount[year].iter_mut().enumerate() {
-                    let start = self.bonds.ln_price(year, term, state);
-                    *discount = ((start + self.bonds.ln_price(year, term + 1, state)) * 0.5).exp();
+                    *discount = ((ln_prices[term] + ln_prices[term + 1]) * 0.5).exp();
                 }
                 for (issuer, prices) in ISSUERS.into_iter().zip(&mut scenario.zero_prices) {
                     let multiplier = match (year, issuer) {
@@ -311,21 +285,29 @@ impl EconomyModel {
                         (_, Issuer::Corporate) => scenario.years[year - 1].spread_multiplier,
                         (_, Issuer::Municipal) => scenario.years[year - 1].municipal_multiplier,
                     };
-                    self.bonds.prices(issuer, year, state, multiplier, &mut prices[year]);
+                    self.bonds.prices(
+                        issuer,
+                        #[inline(always)]
+                        |term| ln_prices[term],
+                        multiplier,
+                        &mut prices[year],
+                    );
                 }
             }
         })
     }
 
-    fn returns<S: Isa>(&self, scenario: &mut Scenario<S>) {
+    fn returns<S: Isa>(&self, file: Reading, scenario: &mut Scenario<S>) {
         let economy = &self.economy;
         let normal_default_loss = economy.corporate.as_ref().map_or(0.0, |c| c.default_loss);
         vectorized!(S, {
             for (index, returns) in scenario.returns.iter_mut().enumerate() {
                 let year = &scenario.years[index];
-                for (&(kind, _), out) in self.classes.iter().zip(returns) {
+                for ((&(kind, _), out), &column) in
+                    self.classes.iter().zip(returns).zip(&self.class_columns)
+                {
                     let mut default_loss = Real::zero();
-                    let (income, price) = match kind {
+                    let (mut income, mut price) = match kind {
                         AssetKind::Cash => (year.cash_return, Real::splat(1.0)),
                         AssetKind::CommonStock => {
                             stock_parts(&economy.common_stock, year.common_stock_return)
@@ -345,6 +327,11 @@ impl EconomyModel {
                             par_bond(maturity, &prices[index], &prices[index + 1])
                         }
                     };
+                    if let Some(total) = file.column::<S>(column, index + 1) {
+                        income =
+                            if kind == AssetKind::Cash { total } else { income.min(total + 1.0) };
+                        (price, default_loss) = (total - income + 1.0, Real::zero());
+                    }
                     let total_return = income + (price - 1.0) - price * default_loss;
                     *out = AssetReturn {
                         income,

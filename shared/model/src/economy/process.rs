@@ -40,6 +40,12 @@ impl Moments {
         state * self.process.persistence + shock * self.process.volatility
     }
 
+    /// The state whose [`Self::multiplier`] this is.
+    #[inline(always)]
+    pub(super) fn state_of<S: Isa>(&self, multiplier: Real<S>, year: usize) -> Real<S> {
+        multiplier.ln() + self.variance[year] / 2.0
+    }
+
     /// exp x(year), scaled to have mean 1.
     #[inline(always)]
     pub(super) fn multiplier<S: Isa>(&self, state: Real<S>, year: usize) -> Real<S> {

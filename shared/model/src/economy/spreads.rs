@@ -54,7 +54,13 @@ impl EconomyModel {
                     drift + on_rates * rate_shock + (1.0 - on_rates * on_rates).sqrt() * own_shock;
                 let state = scenario.issuer_states[index][usize::from(corporate.is_none())];
                 let multiplier = process.multiplier(process.step(state, shock.into()), index + 1);
-                self.bonds.prices(issuer, index + 1, rate, multiplier, closing);
+                self.bonds.prices(
+                    issuer,
+                    #[inline(always)]
+                    |term| self.bonds.ln_price(index + 1, term, rate),
+                    multiplier,
+                    closing,
+                );
                 let kept = 1.0 - (multiplier * corporate.map_or(0.0, |c| c.default_loss)).min(1.0);
                 for (class, out) in self.classes.iter().zip(&mut scenario.returns[index]) {
                     if let AssetKind::Bond { issuer: own, maturity } = class.0

@@ -1,20 +1,19 @@
-//! One strategy's company: the accounts of each of its coalitions, from the shared stages.
+//! One strategy's company: its coalitions, and which of the shared stages they use.
 
 use std::sync::Arc;
 
-use tailrace_math::{Isa, Real, StreamKey, vectorized};
-use tailrace_study::{Quantity, Study, Variable};
+use tailrace_math::StreamKey;
+use tailrace_study::{Study, Variable};
 
-use super::stages::{NetLine, Stages, State};
+use super::stages::{NetLine, Stages};
 use super::{Job, shared};
-use crate::accounts::{self, Accounts};
-use crate::capital::{CapitalModel, Company, Workings};
+use crate::capital::CapitalModel;
 use crate::coalitions::{Book, Destination, books, holdings};
 use crate::economy::Live;
+use crate::group::GroupModel;
 use crate::investments::Portfolio;
-use crate::reinsurance::{Panel, Premiums, Programme, Recoveries, StopLosses};
-use crate::underwriting::{Flows, Gross, Projection, Standing};
-use crate::{Block, Output, Pilot};
+use crate::reinsurance::{Panel, Premiums, Programme, StopLosses};
+use crate::{Output, Pilot};
 
 /// What a company's accounts are kept for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,11 +43,11 @@ impl Task {
     }
 }
 
-const ALL_FACTORS: usize = 7;
+pub(super) const ALL_FACTORS: usize = 7;
 
 pub(crate) struct CompanyModel {
     pub(crate) job: usize,
-    task: Task,
+    pub(super) task: Task,
     pub(crate) study: Arc<Study>,
     pub(crate) pilot: Arc<Pilot>,
     /// Its economy for underwriting, and for investments. They differ only under [`Task::Factors`].
@@ -56,32 +55,21 @@ pub(crate) struct CompanyModel {
     pub(crate) markets: usize,
     /// Its net lines.
     pub(crate) lines: Vec<usize>,
-    panel: Option<usize>,
+    pub(super) panel: Option<usize>,
     pub(crate) programme: Programme,
     pub(crate) stop_losses: StopLosses,
     /// The last is the whole company's.
     pub(crate) books: Vec<Book>,
     /// By book, for its holdings without the assets.
-    minimum_risk: Vec<Portfolio>,
+    pub(super) minimum_risk: Vec<Portfolio>,
+    pub(super) group: Option<GroupModel>,
     pub(crate) portfolio: Portfolio,
     pub(crate) capital: CapitalModel,
     /// Whether some holding parts an opening reserve from its line.
     pub(crate) splits_lines: bool,
     pub(crate) variables: Vec<Variable>,
     /// Pricing treaties needs none.
-    keeps_accounts: bool,
-}
-
-/// The accounts of one coalition at a time.
-pub(crate) struct Ledger<S: Isa> {
-    /// By line, what stands in for it when it is left out.
-    stand_ins: Vec<Projection<S>>,
-    /// The same by line and opening reserve, if lines are split.
-    reserve_stand_ins: Vec<Vec<Projection<S>>>,
-    pub(crate) recoveries: Recoveries<S>,
-    pub(crate) totals: Vec<Flows<S>>,
-    pub(crate) part: Accounts<S>,
-    pub(crate) whole: Accounts<S>,
+    pub(super) keeps_accounts: bool,
 }
 
 impl CompanyModel {
@@ -110,9 +98,17 @@ impl CompanyModel {
             every_class,
         );
 
-        let own = root.child("entity").child(&entity.name);
-        let keys: Vec<StreamKey> =
-            entity.lines.iter().map(|line| own.child("line").child(&line.name)).collect();
+        let of_entity = |name: &str| root.child("entity").child(name);
+        let key = |(at, line): (usize, &tailrace_study::Line)| {
+            of_entity(&study.company(study.owner(at)).name).child("line").child(&line.name)
+        };
+        let keys: Vec<StreamKey> = entity.lines.iter().enumerate().map(key).collect();
+        // Reinsurers of one name default together, whichever of a group's entities they owe.
+        let own = of_entity(if study.members().len() > 1 {
+            &entity.name
+        } else {
+            &study.company(0).name
+        });
         let is_split = |outputs: &[Output]| {
             holdings(&study, outputs).iter().any(|one| !one.0.exceptions.is_empty())
         };
@@ -126,16 +122,41 @@ impl CompanyModel {
         let gross = stages.add_gross(&study, root, &keys, economy, splits_lines);
 
         let is_exposed = entity.treaties.iter().any(|treaty| treaty.reinsurer.is_some());
-        let is_itemised = is_exposed || outputs.contains(&Output::Treaties);
+        let is_assumed = entity.treaties.iter().any(|treaty| treaty.parties.assumer.is_some());
+        let is_itemised = is_exposed || is_assumed || outputs.contains(&Output::Treaties);
         let premiums = Premiums::new(&study);
         let pools = stages.claims.add(&study, &premiums, (root, &keys), economy, is_itemised);
         let programme = Programme::new(&study, premiums, &pools);
-        let books = books(holdings(&study, outputs), &pools, &mut stages.claims);
-        let event_rows = books
+        let measured = study
+            .measures
+            .iter()
+            .map(|one| one.variable.year)
+            .chain(study.minimum_variance_year)
+            .max()
+            .unwrap_or(1);
+        let years = |destination| match (destination, task) {
+            (Destination::Whole, Task::Uncovered(_)) => {
+                study.measures[study.comparison.measure].variable.year
+            }
+            (Destination::Whole, _) => study.years,
+            (Destination::Coalition(_), _) => measured,
+            (Destination::Segment(_), _) => study.minimum_variance_year.unwrap_or(1),
+        };
+        let books = books(holdings(&study, outputs), &pools, &mut stages.claims, years);
+        let rows: Vec<[usize; 2]> = books
             .last()
             .into_iter()
-            .flat_map(|whole| whole.lines.iter().flatten())
-            .map(|rows| rows[1]);
+            .flat_map(|whole| whole.lines.iter().flatten().copied())
+            .collect();
+        let replayed = if outputs.contains(&Output::Losses) { study.years } else { 0 };
+        for &[claims, events] in &rows {
+            stages.claims.keep_losses(claims, replayed);
+            stages
+                .claims
+                .keep_losses(events, replayed.max(outputs.contains(&Output::Events).into()));
+        }
+        let event_rows =
+            rows.iter().enumerate().map(|(line, rows)| (rows[1], study.rate(study.owner(line))));
         let panel = is_exposed.then(|| {
             shared(&mut stages.panels, Panel::new(entity, own, event_rows), PartialEq::eq)
         });
@@ -154,9 +175,17 @@ impl CompanyModel {
             Portfolio::at_weights(entity, weights, &stages.economies[markets])
         };
         CompanyModel {
-            minimum_risk: books.iter().map(minimum_risk).collect(),
+            minimum_risk: books
+                .iter()
+                .filter(|_| study.group.is_none())
+                .map(minimum_risk)
+                .collect(),
+            group: study
+                .group
+                .as_ref()
+                .map(|_| GroupModel::new(&study, &stop_losses, &stages.economies[markets])),
             portfolio: Portfolio::actual(entity, &stages.economies[markets]),
-            capital: CapitalModel::new(&study, &stop_losses),
+            capital: CapitalModel::new(&study, &stop_losses, &pools, replayed > 0),
             variables: study.variables(),
             keeps_accounts: outputs != [Output::Treaties],
             pilot: pilot.clone(),
@@ -171,190 +200,6 @@ impl CompanyModel {
             books,
             splits_lines,
             study,
-        }
-    }
-
-    pub(crate) fn ledger<S: Isa>(&self) -> Ledger<S> {
-        let (study, years) = (&self.study, self.study.years);
-        let stand_in = |line: usize| self.pilot.stand_in(study, line, self.stop_losses.shape(line));
-        Ledger {
-            stand_ins: (0..self.lines.len())
-                .filter(|_| self.books.len() > 1)
-                .map(stand_in)
-                .collect(),
-            reserve_stand_ins: if self.splits_lines {
-                self.pilot.reserve_stand_ins(study)
-            } else {
-                Vec::new()
-            },
-            recoveries: self.stop_losses.recoveries(years),
-            totals: vec![Flows::zero(); years + 1],
-            part: Accounts::new(years),
-            whole: if study.formulas.is_some() {
-                Accounts::with_history(years)
-            } else {
-                Accounts::new(years)
-            },
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn gross<'a, S: Isa>(
-        &self,
-        line: usize,
-        stages: &Stages,
-        state: &'a State<S>,
-    ) -> &'a Gross<S> {
-        &state.gross[stages.net[self.lines[line]].gross]
-    }
-
-    /// Fills the ledger's totals with the book's underwriting, for `years` years.
-    pub(crate) fn underwrite<S: Isa>(
-        &self,
-        (book, years): (&Book, usize),
-        stages: &Stages,
-        state: &mut State<S>,
-        ledger: &mut Ledger<S>,
-    ) {
-        stages.project(&self.lines, book, state);
-        let Ledger { stand_ins, reserve_stand_ins, recoveries, totals, .. } = ledger;
-        let line = |at: usize| match book.lines[at] {
-            Some(_) => &state.projections[at].1,
-            None => &stand_ins[at],
-        };
-        let totals = &mut totals[..=years];
-        vectorized!(S, {
-            for (year, total) in totals.iter_mut().enumerate() {
-                let mut sum = Flows::zero();
-                for at in 0..self.lines.len() {
-                    sum.add(&line(at).flows[year]);
-                }
-                *total = sum;
-            }
-            for &(line, at, is_held) in &book.exceptions {
-                let (own, sign) = (
-                    &self.gross(line, stages, state).reserves_apart[at],
-                    if is_held { 1.0 } else { -1.0 },
-                );
-                let mut paid = Real::zero();
-                for (year, total) in totals.iter_mut().enumerate() {
-                    let mut surprise = own.flows[year];
-                    surprise.subtract(&reserve_stand_ins[line][at].flows[year]);
-                    total.add_times(&surprise, sign);
-                    paid += surprise.net_paid_losses;
-                    self.stop_losses.adjust(
-                        line,
-                        year,
-                        &Standing::of_flows(paid, &surprise),
-                        sign,
-                        recoveries,
-                    );
-                }
-            }
-            self.stop_losses.apply(line, state.defaults(self.panel), recoveries, totals);
-        })
-    }
-
-    /// Keeps the accounts of each holding that has this book, and writes down its loss.
-    fn account<S: Isa>(
-        &self,
-        (number, years): (usize, usize),
-        state: &State<S>,
-        ledger: &mut Ledger<S>,
-        block: &mut Block,
-    ) {
-        let (study, scenario) = (&self.study, &state.scenarios[self.markets]);
-        let held = [&self.minimum_risk[number], &self.portfolio]
-            .into_iter()
-            .zip(&self.books[number].destinations);
-        for (portfolio, destinations) in held.filter(|one| !one.1.is_empty()) {
-            let is_whole = destinations.last() == Some(&Destination::Whole);
-            let accounts = if is_whole { &mut ledger.whole } else { &mut ledger.part };
-            accounts::keep(
-                &study.entity,
-                portfolio,
-                scenario,
-                &ledger.totals[..=years],
-                None,
-                accounts,
-            );
-            for &destination in destinations {
-                let of_measure = |at: usize| std::slice::from_ref(&study.measures[at].variable);
-                let (output, column, variables) = match (destination, &study.pricing) {
-                    (Destination::Coalition(at), _) => {
-                        (Output::Coalitions, at, &self.variables[..])
-                    }
-                    (Destination::Segment(at), Some(pricing)) => {
-                        (Output::Segments, at, of_measure(pricing.measure))
-                    }
-                    _ => continue,
-                };
-                vectorized!(S, {
-                    for (row, variable) in variables.iter().enumerate() {
-                        let loss =
-                            accounts::loss(variable.quantity, variable.year, &accounts.statements);
-                        block.put(output, state.first_path, row, column, &[loss]);
-                    }
-                })
-            }
-        }
-    }
-
-    pub(super) fn simulate<S: Isa>(
-        &self,
-        stages: &Stages,
-        state: &mut State<S>,
-        ledger: &mut Ledger<S>,
-        work: &mut Workings<S>,
-        block: &mut Block,
-    ) {
-        let (study, measure) =
-            (&self.study, self.study.measures[self.study.comparison.measure].variable);
-        let measured = self.variables.iter().map(|variable| variable.year).max().unwrap_or(1);
-        // The whole company comes last, and leaves its accounts in the ledger.
-        for (number, book) in self.books.iter().enumerate() {
-            let years = match book
-                .destinations
-                .iter()
-                .flatten()
-                .any(|to| matches!(to, Destination::Coalition(_)))
-            {
-                _ if matches!(self.task, Task::Uncovered(_)) => measure.year,
-                _ if number + 1 == self.books.len() => study.years,
-                true => measured,
-                false => 1,
-            };
-            self.underwrite((book, years), stages, state, ledger);
-            if self.keeps_accounts {
-                self.account((number, years), state, ledger, block);
-            }
-        }
-        let (first_path, statements) = (state.first_path, &ledger.whole.statements);
-        vectorized!(S, {
-            let loss = [accounts::loss(measure.quantity, measure.year, statements)];
-            let (rows, column, factors) = match self.task {
-                Task::Report if block.wants(Output::Uncovered) => {
-                    (0..study.entity.treaties.len(), 0, Some(ALL_FACTORS))
-                }
-                Task::Report => (0..0, 0, Some(ALL_FACTORS)),
-                Task::Uncovered(treaty) => (treaty..treaty + 1, 1, None),
-                Task::Factors(bits) => (0..0, 0, Some(bits)),
-                Task::Flows => (0..0, 0, None),
-            };
-            for row in rows {
-                block.put(Output::Uncovered, first_path, row, column, &loss);
-            }
-            if let Some(column) = factors.filter(|_| block.wants(Output::Factors)) {
-                for year in 1..=study.years {
-                    let loss = accounts::loss(Quantity::EconomicSurplus, year, statements);
-                    block.put(Output::Factors, first_path, year - 1, column, &[loss]);
-                }
-            }
-        });
-        if self.task == Task::Report {
-            let (totals, statements) = (&ledger.totals, &ledger.whole.statements);
-            Company { model: self, stages, state, ledger, totals, statements, first_path }
-                .report(work, block);
         }
     }
 }

@@ -2,6 +2,7 @@
 //! strategies at once. A stage that several have in common is computed once.
 
 mod company;
+mod ledger;
 mod stages;
 
 use std::collections::BTreeMap;
@@ -12,7 +13,8 @@ use tailrace_math::Isa;
 use tailrace_math::simd::{Kernel, Level};
 use tailrace_study::{BASE_STRATEGY, Study};
 
-pub(crate) use company::{CompanyModel, Ledger, Task};
+pub(crate) use company::{CompanyModel, Task};
+pub(crate) use ledger::Ledger;
 pub(crate) use stages::{Stages, State};
 
 use crate::capital::Workings;
@@ -141,12 +143,15 @@ impl Model {
 }
 
 /// The figures of the opening balance sheet that the model works out, by name: `economic_surplus`,
-/// and those of the `formulas` table if the study has it. Its treaties must have their prices.
-pub fn opening(study: &Study, level: Level) -> Result<BTreeMap<String, f64>, NotFinite> {
+/// and those of the `formulas` table if the study has it. They are of the whole, and then of each of a
+/// group's members. Its treaties must have their prices.
+pub fn opening(study: &Study, level: Level) -> Result<Vec<BTreeMap<String, f64>>, NotFinite> {
     let mut block =
         Model::new(study, 0).simulate(level, &Pilot::default(), 0..1, &[Output::Opening])?;
-    let figures = block.take(Output::Opening).into_iter().map(|column| column[0]);
-    Ok(Output::Opening.column_names(study).into_iter().zip(figures).collect())
+    let (names, columns) = (Output::Opening.column_names(study), block.take(Output::Opening));
+    let of_entity =
+        |row: usize| names.iter().cloned().zip(columns.iter().map(|column| column[row])).collect();
+    Ok((0..=study.members().len()).map(of_entity).collect())
 }
 
 /// The position of the first of `all` that is like `item`, which is added if there is none.

@@ -38,8 +38,8 @@ pub(crate) struct Stages {
     years: usize,
 }
 
-/// A net line, and its rows.
-type MadeFrom = (usize, Rows);
+/// A net line and its rows, and for how many years.
+type MadeFrom = (usize, Rows, usize);
 
 /// The stages on one vector of paths. It is allocated once a block and then overwritten.
 pub(crate) struct State<S: Isa> {
@@ -90,8 +90,12 @@ impl Stages {
         let dependence =
             shared(&mut self.dependences, DependenceModel::new(study, root, keys), PartialEq::eq);
         let add = |(at, &key): (usize, &StreamKey)| {
-            let line =
-                GrossLine { model: LineModel::new(study, at, key), economy, dependence, is_split };
+            let line = GrossLine {
+                model: LineModel::new(study, at, root, key),
+                economy,
+                dependence,
+                is_split,
+            };
             let at = shared(&mut self.gross, line, |a, b| {
                 (a.economy, a.dependence) == (b.economy, b.dependence) && a.model == b.model
             });
@@ -105,6 +109,7 @@ impl Stages {
         self.shapes.resize(self.shapes.len().max(line + 1), Shape::default());
         self.shapes[line].has_stop_loss |= shape.has_stop_loss;
         self.shapes[line].has_retroactive |= shape.has_retroactive;
+        self.shapes[line].assumers = self.shapes[line].assumers.max(shape.assumers);
         shared(&mut self.net, net, PartialEq::eq)
     }
 
@@ -153,15 +158,20 @@ impl Stages {
     }
 
     /// Projects the book's lines, unless they already stand as it needs them. `lines` are net lines.
-    pub(crate) fn project<S: Isa>(&self, lines: &[usize], book: &Book, state: &mut State<S>) {
+    pub(crate) fn project<S: Isa>(
+        &self,
+        lines: &[usize],
+        (book, years): (&Book, usize),
+        state: &mut State<S>,
+    ) {
         for (((made_from, projection), &line), rows) in
             state.projections.iter_mut().zip(lines).zip(&book.lines)
         {
-            let Some(rows) =
-                rows.filter(|&rows| made_from.replace((line, rows)) != Some((line, rows)))
-            else {
-                continue;
+            let is_made = |rows: &Rows| {
+                made_from.is_some_and(|made| (made.0, made.1) == (line, *rows) && made.2 >= years)
             };
+            let Some(rows) = rows.filter(|rows| !is_made(rows)) else { continue };
+            *made_from = Some((line, rows, years));
             let (NetLine { gross, terms, panel }, rows) =
                 (&self.net[line], rows.map(|row| &state.rows[row]));
             let (line, defaults) =
@@ -172,7 +182,7 @@ impl Stages {
                 terms,
                 rows,
                 defaults,
-                projection,
+                (projection, years),
             );
         }
     }

@@ -100,7 +100,11 @@ impl Kernel for Group<'_> {
             stages.simulate(first_path, &mut state);
             let mut numbers = 0..;
             for company in &self.engine.companies {
-                stages.project(&company.lines, &company.books[0], &mut state);
+                stages.project(
+                    &company.lines,
+                    (&company.books[0], company.study.years),
+                    &mut state,
+                );
                 let lines = state
                     .projections
                     .iter()

@@ -14,17 +14,18 @@ use serde::{Deserialize, Serialize};
 use tailrace_math::simd::{Level, MAX_LANES};
 use tailrace_math::{Isa, Real};
 use tailrace_risk::pricing::friction::cost_curve;
+use tailrace_risk::{Sampling, examine};
 use tailrace_study::{PilotSize, Study};
 
 pub use prices::Price;
 
 use crate::coalitions::Underwriting;
-use crate::{Case, Engine, NotFinite, Output, solve_targets};
+use crate::{Case, Engine, NotFinite, Output, solved_targets, target_brief};
 
 /// Sums are taken over groups of this many paths, and then over the groups in order.
 const GROUP_PATHS: u64 = 1024;
 /// No run reaches these path indices, so the pilot's streams are its own.
-const FIRST_PATH: u64 = 1 << 62;
+pub(crate) const FIRST_PATH: u64 = 1 << 62;
 /// The figures that are held at once, unless one strategy has more.
 const HELD_FIGURES: u64 = 1 << 24;
 
@@ -131,6 +132,7 @@ fn has_same_underwriting(a: &Study, b: &Study) -> bool {
     let (own, other) = (&a.entity, &b.entity);
     (&own.treaties, &own.reinsurers, &a.economy, &own.lines)
         == (&other.treaties, &other.reinsurers, &b.economy, &other.lines)
+        && a.group == b.group
         && (&a.catastrophes, &a.dependences, &a.shocks)
             == (&b.catastrophes, &b.dependences, &b.shocks)
 }
@@ -220,7 +222,8 @@ impl Piloting {
                 .collect();
         })?;
         this.study_table(Output::Margins, size.paths / 4, |study, pilot, series| {
-            let Ok(solved) = solve_targets(level, study, pilot, series);
+            let Ok(found) = examine(level, series, target_brief(study, pilot), Sampling::GIVEN);
+            let solved = solved_targets(study, &found);
             let anchor = |(at, one): (usize, crate::Solved)| {
                 one.required.map_or(pilot.anchor(study, at), |capital| capital.value)
             };

@@ -24,10 +24,12 @@ impl Pilot {
     /// Each coalition that holds a minimum-variance portfolio, with its weights.
     pub fn minimum_variance(&self, study: &Study) -> Vec<(Coalition, Vec<f64>)> {
         let found = self.portfolios();
+        if found.is_empty() {
+            return Vec::new();
+        }
         let of_coalition = |&coalition: &Coalition| {
-            let holding =
-                Holding::of(coalition.members().map(|at| &study.players[at]), &study.entity);
-            let weights = found.get(&holding.underwriting()).filter(|_| !holding.has_assets)?;
+            let holding = Holding::of(coalition.members().map(|at| &study.players[at]), study);
+            let weights = found.get(&holding.underwriting()).filter(|_| holding.assets == 0)?;
             Some((coalition, weights.to_vec()))
         };
         study.design.coalitions().iter().filter_map(of_coalition).collect()
@@ -73,7 +75,7 @@ impl Piloting {
                 let weights: Vec<f64> =
                     model.study.entity.assets.iter().map(|class| class.target_weight).collect();
                 let books = (0..model.books.len())
-                    .filter(|&at| !model.books[at].destinations[0].is_empty());
+                    .filter(|&at| model.books[at].destinations.contains_key(&0));
                 searches.extend(books.map(|book| Search {
                     company,
                     book,

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use tailrace_math::{Isa, StreamKey};
-use tailrace_study::Study;
+use tailrace_study::{Peril, Study};
 
+use super::kept::KeptYear;
 use super::occurrences::Source;
-use super::pool::{Pool, Row, Workspace};
+use super::pool::{Cuts, Pool, Row, Workspace};
 use super::{Outcome, Premiums};
 use crate::economy::Scenario;
 use crate::engine::shared;
@@ -17,10 +18,19 @@ pub(crate) const NO_OUTCOMES: usize = 0;
 struct SharedPool {
     pool: Pool,
     economy: usize,
-    /// The subsets of its lines that occur: each line with its row.
-    subsets: BTreeMap<Vec<usize>, Vec<(usize, usize)>>,
+    /// The subsets of its lines that occur.
+    subsets: BTreeMap<Vec<usize>, Subset>,
+    /// By its lines, how many cuts each has.
+    cuts: Vec<usize>,
     /// Whether its rows keep what each layer pays.
     is_itemised: bool,
+}
+
+struct Subset {
+    /// Each line with its row.
+    members: Vec<(usize, usize)>,
+    /// How many years of it are needed.
+    years: usize,
 }
 
 /// One of a company's pools.
@@ -28,8 +38,9 @@ pub(crate) struct PoolUse {
     pub(crate) position: usize,
     pub(crate) lines: Vec<usize>,
     pub(crate) is_of_events: bool,
-    /// The treaty and layer of each of its cuts.
-    pub(crate) cuts: Vec<(usize, usize)>,
+    pub(crate) cuts: Cuts,
+    /// Its sources, among all of them.
+    pub(crate) sources: Vec<usize>,
 }
 
 #[derive(Default)]
@@ -38,8 +49,8 @@ pub(crate) struct Claims {
     pools: Vec<SharedPool>,
     /// Sources, with the pools that they and no others feed. A year of them is drawn at a time.
     clusters: Vec<(Vec<usize>, Vec<usize>)>,
-    /// The pool of each row after the first.
-    row_pools: Vec<usize>,
+    /// For each row after the first: its pool, its line's position there, and for how many years it keeps each loss.
+    row_pools: Vec<(usize, usize, usize)>,
 }
 
 impl Claims {
@@ -56,25 +67,58 @@ impl Claims {
         for is_of_events in [false, true] {
             let mut source = |source| shared(&mut self.sources, source, PartialEq::eq);
             for (pool, cuts) in Pool::all(study, is_of_events, premiums, keys, &mut source) {
-                let lines = pool.lines.clone();
-                let pool = SharedPool { pool, economy, subsets: BTreeMap::new(), is_itemised };
+                let (lines, sources) = (pool.lines.clone(), pool.sources().collect());
+                let pool = SharedPool {
+                    pool,
+                    economy,
+                    subsets: BTreeMap::new(),
+                    cuts: cuts.iter().map(Vec::len).collect(),
+                    is_itemised,
+                };
                 let position = shared(&mut self.pools, pool, |a, b| {
                     a.economy == b.economy && a.pool == b.pool
                 });
                 self.pools[position].is_itemised |= is_itemised;
-                uses.push(PoolUse { position, lines, is_of_events, cuts });
+                uses.push(PoolUse { position, lines, is_of_events, cuts, sources });
             }
         }
         uses
     }
 
     /// Each of these lines of a pool, with the row that it fills when they are the pool's only members.
-    pub(crate) fn members(&mut self, pool: usize, lines: Vec<usize>) -> &[(usize, usize)] {
-        self.pools[pool].subsets.entry(lines).or_insert_with_key(|lines| {
+    /// They are needed for this many `years`.
+    pub(crate) fn members(
+        &mut self,
+        pool: usize,
+        lines: Vec<usize>,
+        years: usize,
+    ) -> &[(usize, usize)] {
+        let SharedPool { pool: own, subsets, .. } = &mut self.pools[pool];
+        let subset = subsets.entry(lines).or_insert_with_key(|lines| {
             let first = NO_OUTCOMES + 1 + self.row_pools.len();
-            self.row_pools.extend(lines.iter().map(|_| pool));
-            lines.iter().copied().zip(first..).collect()
-        })
+            self.row_pools.extend(
+                lines
+                    .iter()
+                    .map(|&line| (pool, own.lines.partition_point(|&other| other < line), 0)),
+            );
+            Subset { members: lines.iter().copied().zip(first..).collect(), years }
+        });
+        subset.years = subset.years.max(years);
+        &subset.members
+    }
+
+    /// Makes a row keep each loss of its first `years`. The rows of a subset must all keep the same.
+    pub(crate) fn keep_losses(&mut self, row: usize, years: usize) {
+        if let Some(at) = row.checked_sub(NO_OUTCOMES + 1) {
+            self.row_pools[at].2 = years.max(self.row_pools[at].2);
+        }
+    }
+
+    /// A source's name, and that of the event at this position in its table.
+    pub(crate) fn names(&self, source: usize, position: Option<usize>) -> (&str, Option<String>) {
+        let Source { name, peril, .. } = &self.sources[source];
+        let table = if let Peril::Table(table) = peril { Some(table) } else { None };
+        (name, table.zip(position).and_then(|(table, at)| table.catalogue.event_name(at)))
     }
 
     /// Call it once, after everything has been added.
@@ -106,16 +150,15 @@ impl Claims {
     }
 
     pub(crate) fn rows<S: Isa>(&self, years: usize) -> Vec<Row<S>> {
-        let cuts = self
-            .row_pools
-            .iter()
-            .map(|&at| &self.pools[at])
-            .map(|one| usize::from(one.is_itemised) * one.pool.cuts());
-        let row = |cuts: usize| Row {
+        let sizes = self.row_pools.iter().map(|&(pool, line, kept)| {
+            (usize::from(self.pools[pool].is_itemised) * self.pools[pool].cuts[line], kept)
+        });
+        let row = |(cuts, kept): (usize, usize)| Row {
+            losses: (0..kept).map(|_| KeptYear::empty()).collect(),
             outcomes: vec![Outcome::zero(); years],
             cuts: vec![vec![super::pool::Cut::zero(); cuts]; years],
         };
-        [0].into_iter().chain(cuts).map(row).collect()
+        [(0, 0)].into_iter().chain(sizes).map(row).collect()
     }
 
     pub(crate) fn simulate<S: Isa>(
@@ -131,11 +174,19 @@ impl Claims {
                 for (&source, drawn) in sources.iter().zip(&mut work.drawn) {
                     self.sources[source].draw(first_path, index, drawn);
                 }
-                for SharedPool { pool, economy, subsets, .. } in
+                for SharedPool { pool, economy, subsets, is_itemised, .. } in
                     pools.iter().map(|&at| &self.pools[at])
                 {
-                    for members in subsets.values().filter(|members| !members.is_empty()) {
-                        pool.apply(index, members, &scenarios[*economy].prices, work, rows);
+                    for Subset { members, .. } in
+                        subsets.values().filter(|one| index < one.years && !one.members.is_empty())
+                    {
+                        pool.apply(
+                            (index, *is_itemised),
+                            members,
+                            &scenarios[*economy].prices,
+                            work,
+                            rows,
+                        );
                     }
                 }
             }

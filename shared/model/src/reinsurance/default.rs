@@ -11,14 +11,15 @@ use crate::underwriting::Standing;
 pub(crate) struct Panel {
     reinsurers: Vec<(StreamKey, Reinsurer)>,
     /// The rows of the whole company's catastrophe losses, if a default depends on them.
-    event_rows: Vec<usize>,
+    /// Each has its line's opening exchange rate.
+    event_rows: Vec<(usize, f64)>,
 }
 
 impl Panel {
     pub(crate) fn new(
         entity: &Entity,
         key: StreamKey,
-        event_rows: impl Iterator<Item = usize>,
+        event_rows: impl Iterator<Item = (usize, f64)>,
     ) -> Panel {
         let keyed = |one: &Reinsurer| (key.child("reinsurer").child(&one.name), one.clone());
         let is_needed = entity.reinsurers.iter().any(|one| one.stress.is_some());
@@ -46,8 +47,8 @@ impl Panel {
                     let mut chance = Real::splat(reinsurer.default_probability);
                     if let Some((threshold, stressed)) = reinsurer.stress {
                         let mut events = Real::zero();
-                        for &row in &self.event_rows {
-                            events += rows[row].outcomes[index].gross;
+                        for &(row, rate) in &self.event_rows {
+                            events += rows[row].outcomes[index].gross * rate;
                         }
                         chance = events.above(threshold).select(stressed, chance);
                     }

@@ -5,14 +5,18 @@
 //! of its lines that some coalition holds. Most pools are a single line.
 
 use tailrace_math::{Isa, Real, StreamKey, vectorized};
-use tailrace_study::{Cover, Layer, Study};
+use tailrace_study::{Cover, Layer, Peril, Study};
 
 use super::Premiums;
-use super::layer::{after_aggregate_terms, has_aggregate_terms, reinstatement_premium};
+use super::kept::KeptYear;
+use super::layer::{has_aggregate_terms, reinstatement_premium};
 use super::occurrences::{Drawn, Source};
 use super::recovery::{PartState, Tower, in_layer_total, quota_share};
 use crate::economy::Prices;
 use crate::record::record;
+
+/// What a layer has paid is a sum over events and lines, so it may fall this far short of a limit that it has reached.
+const ROUNDING: f64 = 1e-13;
 
 record! {
     /// A line's large claims or events in a year, in that year's prices.
@@ -46,8 +50,10 @@ record! {
 pub(crate) struct Row<S: Isa> {
     /// By index.
     pub(crate) outcomes: Vec<Outcome<S>>,
-    /// By index, and then through the pool's steps and their layers. Empty unless they are needed.
+    /// By index, and then through the line's treaties and their layers. Empty unless they are needed.
     pub(crate) cuts: Vec<Vec<Cut<S>>>,
+    /// By index, for as many years as they are wanted.
+    pub(crate) losses: Vec<KeptYear<S>>,
 }
 
 #[derive(PartialEq)]
@@ -63,7 +69,10 @@ pub(super) struct Pool {
 /// One line's share of one source.
 #[derive(PartialEq)]
 struct Part {
+    /// Its source among all of them, and among those that are drawn with it.
+    id: usize,
     source: usize,
+    column: usize,
     line: usize,
     share: f64,
     inflation_sensitivity: f64,
@@ -71,10 +80,24 @@ struct Part {
 
 #[derive(PartialEq)]
 struct Step {
-    /// Indices of the lines covered.
-    lines: Vec<usize>,
+    /// By part, from the first that it covers to the last.
+    first_part: usize,
+    covered: Vec<Option<Covered>>,
     terms: Terms,
+    /// The entity of the group that is its reinsurer.
+    assumer: Option<usize>,
 }
+
+#[derive(Clone, Copy, PartialEq)]
+struct Covered {
+    /// It turns the line's amounts into the treaty's.
+    rate: f64,
+    /// Among the line's cuts.
+    first_cut: usize,
+}
+
+/// By a pool's lines, the treaty and layer of each of their cuts.
+pub(super) type Cuts = Vec<Vec<(usize, usize)>>;
 
 #[derive(PartialEq)]
 enum Terms {
@@ -101,15 +124,15 @@ impl<S: Isa> Workspace<S> {
 }
 
 impl Pool {
-    /// The pools of large claims, or of events, for every line that has any, each with the treaty and
-    /// layer of its cuts. `number` gives a source its number.
+    /// The pools of large claims, or of events, for every line that has any, each with its
+    /// cuts. `number` gives a source its number.
     pub(super) fn all(
         study: &Study,
         is_of_events: bool,
         premiums: &Premiums,
         (root, line_keys): (StreamKey, &[StreamKey]),
         number: &mut dyn FnMut(Source) -> usize,
-    ) -> Vec<(Pool, Vec<(usize, usize)>)> {
+    ) -> Vec<(Pool, Cuts)> {
         let entity = &study.entity;
         let tower = |cover: &Cover| match (cover, is_of_events) {
             (Cover::PerRisk(layers), false) | (Cover::Catastrophe(layers), true) => {
@@ -119,12 +142,34 @@ impl Pool {
         };
         let mut sources = Vec::new();
         if is_of_events {
-            let key = root.child("catastrophe");
-            sources.extend(study.catastrophes.iter().map(|c| (&c.events, key, c.shares.clone())));
+            let (key, is_timed) = (root.child("catastrophe"), study.catastrophes.len() > 1);
+            for one in &study.catastrophes {
+                let source = Source::new(
+                    (&one.name, one.peril.clone()),
+                    one.shares.len(),
+                    key,
+                    study.years,
+                    is_timed,
+                );
+                sources.push((
+                    number(source),
+                    matches!(one.peril, Peril::Table(_)),
+                    one.shares.clone(),
+                ));
+            }
         } else {
             for (at, (line, key)) in entity.lines.iter().zip(line_keys).enumerate() {
                 let key = key.child("large_claims");
-                sources.extend(line.large_claims.iter().map(|group| (group, key, vec![(at, 1.0)])));
+                for group in &line.large_claims {
+                    let source = Source::new(
+                        (&group.name, Peril::Drawn(group.clone())),
+                        1,
+                        key,
+                        study.years,
+                        false,
+                    );
+                    sources.push((number(source), false, vec![(at, 1.0)]));
+                }
             }
         }
 
@@ -144,14 +189,26 @@ impl Pool {
         }
 
         let pool = |lines: Vec<usize>| {
-            let (mut parts, mut steps, mut cuts) = (Vec::new(), Vec::new(), Vec::new());
-            for (occurrences, key, shares) in
-                sources.iter().filter(|one| one.2.iter().any(|share| lines.contains(&share.0)))
-            {
-                let source = number(Source::new(occurrences, *key, study.years));
-                for &(line, share) in shares.iter().filter(|share| lines.contains(&share.0)) {
-                    let inflation_sensitivity = entity.lines[line].inflation_sensitivity;
-                    parts.push(Part { source, line, share, inflation_sensitivity });
+            let (mut parts, mut steps, mut cuts) =
+                (Vec::new(), Vec::new(), vec![Vec::new(); lines.len()]);
+            for &(source, has_columns, ref shares) in &sources {
+                let mut own: Vec<_> =
+                    shares.iter().enumerate().filter(|one| lines.contains(&one.1.0)).collect();
+                // A treaty's lines then lie together.
+                own.sort_by_key(|one| if has_columns { one.1.0 } else { 0 });
+                for (at, &(line, share)) in own {
+                    let (column, inflation_sensitivity) = (
+                        if has_columns { at } else { 0 },
+                        entity.lines[line].inflation_sensitivity,
+                    );
+                    parts.push(Part {
+                        id: source,
+                        source,
+                        column,
+                        line,
+                        share,
+                        inflation_sensitivity,
+                    });
                 }
             }
             for (at, (treaty, deposits)) in
@@ -161,11 +218,25 @@ impl Pool {
                     Cover::QuotaShare { share, .. } => Some(Terms::QuotaShare(share)),
                     _ => tower(&treaty.cover).map(|layers| Terms::Tower(layers, deposits.clone())),
                 };
-                if let Some(terms) =
-                    terms.filter(|_| treaty.lines.iter().any(|line| lines.contains(line)))
+                let is_covered = |part: &Part| treaty.lines.binary_search(&part.line).is_ok();
+                let ends =
+                    parts.iter().position(is_covered).zip(parts.iter().rposition(is_covered));
+                let Some((terms, (first_part, last_part))) = terms.zip(ends) else { continue };
+                let covered = parts[first_part..=last_part].iter().map(|part| {
+                    let first_cut = cuts[lines.partition_point(|&line| line < part.line)].len();
+                    is_covered(part)
+                        .then(|| Covered { rate: study.treaty_rate(treaty, part.line), first_cut })
+                });
+                steps.push(Step {
+                    covered: covered.collect(),
+                    assumer: treaty.parties.assumer,
+                    first_part,
+                    terms,
+                });
+                for (_, own) in
+                    lines.iter().zip(&mut cuts).filter(|one| treaty.lines.contains(one.0))
                 {
-                    steps.push(Step { lines: treaty.lines.clone(), terms });
-                    cuts.extend((0..treaty.cover.parts()).map(|layer| (at, layer)));
+                    own.extend((0..treaty.cover.parts()).map(|layer| (at, layer)));
                 }
             }
             (Pool { lines, parts, steps, is_of_events }, cuts)
@@ -185,100 +256,129 @@ impl Pool {
             .for_each(|part| part.source = drawn.partition_point(|&one| one < part.source));
     }
 
-    pub(super) fn cuts(&self) -> usize {
-        self.steps
-            .iter()
-            .map(|step| if let Terms::Tower(layers, _) = &step.terms { layers.len() } else { 1 })
-            .sum()
-    }
-
     /// Applies the treaties to the drawn losses of the lines in `members` alone. Each member is a
-    /// line's index with the row that it fills.
+    /// line's index with the row that it fills, and they rise.
     pub(super) fn apply<S: Isa>(
         &self,
-        index: usize,
+        (index, is_itemised): (usize, bool),
         members: &[(usize, usize)],
         prices: &Prices<S>,
         work: &mut Workspace<S>,
         rows: &mut [Row<S>],
     ) {
-        let row_of = |part: &Part| members.iter().find(|member| member.0 == part.line).map(|m| m.1);
-        let is_itemised = !rows[members[0].1].cuts[index].is_empty();
+        let Workspace { drawn, parts: states, tower } = work;
+        let keeps_losses = index < rows[members[0].1].losses.len();
         vectorized!(S, {
-            for (part, state) in self.parts.iter().zip(&mut work.parts) {
+            for (part, state) in self.parts.iter().zip(&mut *states) {
                 let prices = prices.index(part.inflation_sensitivity).actual[index + 1];
-                state.reset(part.source, prices * part.share, &work.drawn);
+                state.reset((part.source, part.column), prices * part.share, drawn);
+                state.row = members
+                    .binary_search_by_key(&part.line, |member| member.0)
+                    .ok()
+                    .map(|at| members[at].1);
             }
-            for member in members {
-                rows[member.1].outcomes[index] = Outcome::zero();
-                rows[member.1].cuts[index].fill(Cut::zero());
+            for &(_, row) in members {
+                rows[row].outcomes[index] = Outcome::zero();
+                rows[row].cuts[index].fill(Cut::zero());
+                rows[row].losses.iter_mut().skip(index).take(1).for_each(KeptYear::clear);
             }
-            let mut cut = 0;
-            for (number, step) in self.steps.iter().enumerate() {
-                for (part, state) in self.parts.iter().zip(&mut work.parts) {
-                    state.is_covered = row_of(part).is_some() && step.lines.contains(&part.line);
-                }
-                let parts = &mut work.parts[..self.parts.len()];
-                macro_rules! itemise {
-                    (|$state:ident| $own:expr) => {{
-                        for (part, $state) in self
-                            .parts
-                            .iter()
-                            .zip(&*parts)
-                            .filter(|one| is_itemised && one.1.is_covered)
+            // Adds each of these parts' losses, as they now stand, to those that its row keeps.
+            macro_rules! keep {
+                ($parts:expr, $states:expr, $assumer:expr, $factors:expr) => {
+                    for (part, state) in $parts.iter().zip($states.iter()).filter(|_| keeps_losses)
+                    {
+                        if let Some(row) =
+                            state.row.filter(|_| $assumer.is_none() || state.is_covered)
                         {
-                            let Some(row) = row_of(part) else { continue };
-                            let (own, all): (Cut<S>, _) = ($own, &mut rows[row].cuts[index][cut]);
+                            rows[row].losses[index].add(
+                                (part.id, $assumer),
+                                state,
+                                drawn,
+                                $factors,
+                            );
+                        }
+                    }
+                };
+            }
+            keep!(self.parts, states, None::<usize>, [1.0, 0.0]);
+            for (number, step) in self.steps.iter().enumerate() {
+                let (parts, states) = (
+                    &self.parts[step.first_part..],
+                    &mut states[step.first_part..][..step.covered.len()],
+                );
+                for (state, covered) in states.iter_mut().zip(&step.covered) {
+                    state.is_covered = state.row.is_some() && covered.is_some();
+                }
+                if step.assumer.is_some() {
+                    keep!(parts, states, step.assumer, [1.0; 2]);
+                }
+                macro_rules! itemise {
+                    ($layer:expr, |$state:ident| $own:expr) => {
+                        for ($state, covered) in
+                            states.iter().zip(&step.covered).filter(|_| is_itemised)
+                        {
+                            let Some((row, covered)) = $state.row.zip(*covered) else { continue };
+                            let (own, all): (Cut<S>, _) =
+                                ($own, &mut rows[row].cuts[index][covered.first_cut + $layer]);
                             all.add(&own);
                             all.exhausted = own.exhausted;
                         }
-                        cut += 1;
-                    }};
+                    };
                 }
                 match &step.terms {
                     &Terms::QuotaShare(share) => {
-                        itemise!(|state| Cut {
+                        itemise!(0, |state| Cut {
                             ceded: (state.outcome.gross - state.outcome.ceded) * share,
                             ..Cut::zero()
                         });
-                        quota_share(share, parts);
+                        quota_share(share, states);
                     }
                     Terms::Tower(layers, premiums) => {
-                        let largest = if is_itemised {
-                            work.tower.largest(&work.drawn, parts)
-                        } else {
-                            Real::zero()
-                        };
-                        work.tower.apply(
+                        for (state, covered) in states.iter_mut().zip(&step.covered) {
+                            state.rate = covered.map_or(1.0, |covered| covered.rate);
+                            state.scale *= state.rate;
+                        }
+                        let largest =
+                            if is_itemised { tower.largest(drawn, states) } else { Real::zero() };
+                        let net_down = keeps_losses || self.needs_each_loss(number + 1);
+                        tower.apply(
                             layers,
                             &premiums[index],
-                            self.needs_each_loss(number + 1),
-                            &work.drawn,
-                            parts,
+                            (net_down, self.is_of_events),
+                            drawn,
+                            states,
                         );
                         for (at, layer) in layers.iter().enumerate().filter(|_| is_itemised) {
-                            let total = in_layer_total(parts, at);
-                            let paid = after_aggregate_terms(layer, total);
+                            let (total, paid) = (in_layer_total(states, at), tower.paid[at]);
                             let is_left = largest
                                 .below(layer.excess + layer.limit)
                                 .select(paid, f64::INFINITY)
-                                .below(layer.aggregate_limit);
-                            itemise!(|state| Cut {
-                                ceded: state.in_layers[at] * work.tower.recovered[at],
+                                .below(layer.aggregate_limit * (1.0 - ROUNDING));
+                            itemise!(at, |state| Cut {
+                                ceded: state.in_layers[at]
+                                    * tower.recovered[at]
+                                    * (1.0 / state.rate),
                                 reinstated: reinstatement_premium(layer, 1.0, paid)
                                     * state.in_layers[at].share_of(total),
                                 exhausted: is_left.select(0.0, 1.0),
                             });
                         }
+                        for state in states.iter_mut() {
+                            state.scale *= 1.0 / state.rate;
+                        }
                     }
                 }
+                if step.assumer.is_some() {
+                    keep!(parts, states, step.assumer, [-1.0; 2]);
+                }
             }
-            for (part, state) in self.parts.iter().zip(&work.parts) {
-                let Some(row) = row_of(part) else { continue };
+            keep!(self.parts, states, None::<usize>, [0.0, 1.0]);
+            for state in &states[..self.parts.len()] {
+                let Some(row) = state.row else { continue };
                 let outcome = &mut rows[row].outcomes[index];
                 outcome.add(&state.outcome);
                 if self.is_of_events {
-                    outcome.largest_net = outcome.largest_net.max(state.largest(&work.drawn));
+                    outcome.largest_net = outcome.largest_net.max(state.largest(drawn));
                 }
             }
         })

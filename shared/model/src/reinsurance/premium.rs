@@ -16,7 +16,9 @@ impl Linear {
         earned * self.rate + self.fixed
     }
 
-    fn plus(self, factor: f64, other: Linear) -> Linear {
+    pub(super) const NOTHING: Linear = Linear { fixed: 0.0, rate: 0.0 };
+
+    pub(super) fn plus(self, factor: f64, other: Linear) -> Linear {
         Linear { fixed: self.fixed + factor * other.fixed, rate: self.rate + factor * other.rate }
     }
 }
@@ -39,6 +41,8 @@ pub(crate) struct Premiums {
     pub(super) deposits: Vec<Vec<Vec<f64>>>,
     /// The same and then by the treaty's lines: what each pays, less commission.
     pub(crate) prices: Vec<Vec<Vec<Vec<Linear>>>>,
+    /// By treaty, index and the treaty's lines. Empty unless it is a quota share.
+    pub(super) commissions: Vec<Vec<Vec<Linear>>>,
 }
 
 impl Premiums {
@@ -51,7 +55,7 @@ impl Premiums {
         let entity = &study.entity;
         let none = Cession {
             net_premium: Linear { fixed: 0.0, rate: 1.0 },
-            commission: Linear { fixed: 0.0, rate: 0.0 },
+            commission: Linear::NOTHING,
             kept: 1.0,
         };
         let mut cessions = vec![vec![none; study.years]; entity.lines.len()];
@@ -61,19 +65,21 @@ impl Premiums {
             .iter()
             .map(|one| vec![vec![Vec::new(); one.cover.parts()]; study.years])
             .collect();
-        for ((treaty, deposits), prices) in
-            entity.treaties.iter().zip(&mut deposits).zip(&mut prices)
+        let mut commissions = vec![vec![Vec::new(); study.years]; entity.treaties.len()];
+        for (((treaty, deposits), prices), commissions) in
+            entity.treaties.iter().zip(&mut deposits).zip(&mut prices).zip(&mut commissions)
         {
+            let rate = |line: usize| study.treaty_rate(treaty, line);
             for (index, (deposits, prices)) in deposits.iter_mut().zip(prices).enumerate() {
                 let planned = |line: usize| entity.lines[line].premium.planned_earned(index);
-                let volume: f64 = treaty.lines.iter().map(|&line| planned(line)).sum();
+                let volume: f64 = treaty.lines.iter().map(|&line| planned(line) * rate(line)).sum();
                 match &treaty.cover {
                     Cover::PerRisk(layers) | Cover::Catastrophe(layers) => {
                         deposits.resize(layers.len(), 0.0);
                         for &line in &treaty.lines {
                             let weight = match volume > 0.0 {
                                 true => planned(line) / volume,
-                                false => 1.0 / treaty.lines.len() as f64,
+                                false => 1.0 / treaty.lines.len() as f64 / rate(line),
                             };
                             let net = &mut cessions[line][index].net_premium;
                             let subject = *net;
@@ -83,7 +89,7 @@ impl Premiums {
                                 let flat =
                                     Linear { fixed: layer.premium.at(index) * weight, rate: 0.0 };
                                 let price = flat.plus(*layer.rate.at(index), subject);
-                                *deposit += price.fixed + price.rate * planned(line);
+                                *deposit += (price.fixed + price.rate * planned(line)) * rate(line);
                                 prices.push(price);
                                 *net = net.plus(-1.0, price);
                             }
@@ -98,6 +104,8 @@ impl Premiums {
                             cession.net_premium = subject.plus(-share, subject);
                             prices[0]
                                 .push(none.commission.plus(share * (1.0 - commission), subject));
+                            commissions[index]
+                                .push(Linear::NOTHING.plus(share * commission, subject));
                             cession.kept *= 1.0 - share;
                         }
                     }
@@ -105,6 +113,6 @@ impl Premiums {
                 }
             }
         }
-        Premiums { cessions, deposits, prices }
+        Premiums { cessions, deposits, prices, commissions }
     }
 }

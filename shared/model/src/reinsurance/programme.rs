@@ -1,10 +1,10 @@
 //! Where to find what each of a company's treaties takes from each line.
 
-use tailrace_study::{Cover, Study};
+use tailrace_study::{Cover, Study, Treaty};
 
-use super::Premiums;
 use super::claims::PoolUse;
-use crate::underwriting::{Exposure, Terms};
+use super::{Linear, Premiums};
+use crate::underwriting::{Exposure, Terms, Within};
 
 pub(crate) struct Programme {
     pub(crate) premiums: Premiums,
@@ -22,7 +22,9 @@ impl Programme {
                 let own = pools
                     .iter()
                     .find(|pool| pool.is_of_events == kind && pool.lines.contains(&line));
-                own.map_or(Vec::new(), |pool| pool.cuts.clone())
+                own.map_or(Vec::new(), |pool| {
+                    pool.cuts[pool.lines.partition_point(|&other| other < line)].clone()
+                })
             })
         };
         let core_shares = |line: usize| {
@@ -55,25 +57,79 @@ impl Programme {
         self.core_shares[line][treaty]
     }
 
-    pub(crate) fn terms(&self, study: &Study, line: usize) -> Terms {
-        let treaties = &study.entity.treaties;
-        let exposure = |reinsurer: usize| {
-            let is_own = |treaty: usize| {
-                let one = &treaties[treaty];
-                one.reinsurer == Some(reinsurer)
-                    && one.lines.contains(&line)
-                    && !one.cover.is_aggregate()
-            };
-            let own = (0..treaties.len()).filter(|&treaty| is_own(treaty));
-            own.clone().next().map(|_| Exposure {
-                cuts: self.cuts[line]
-                    .each_ref()
-                    .map(|cuts| (0..cuts.len()).filter(|&at| is_own(cuts[at].0)).collect()),
-                core_share: own.map(|treaty| self.core_shares[line][treaty]).sum(),
-                reinsurer,
+    /// What these treaties, which all have one `reinsurer`, take of the line.
+    fn exposure(&self, line: usize, reinsurer: usize, treaties: &[usize]) -> Exposure {
+        Exposure {
+            cuts: self.cuts[line]
+                .each_ref()
+                .map(|cuts| (0..cuts.len()).filter(|&at| treaties.contains(&cuts[at].0)).collect()),
+            core_share: treaties.iter().map(|&treaty| self.core_shares[line][treaty]).sum(),
+            reinsurer,
+        }
+    }
+
+    fn within(&self, study: &Study, line: usize, assumer: usize) -> Within {
+        let treaties = on_losses(study, line, |treaty| treaty.parties.assumer == Some(assumer));
+        let exposure = self.exposure(line, assumer, &treaties);
+        let prices = |index: usize| {
+            let [mut premium, mut commission] = [Linear::NOTHING; 2];
+            for &treaty in &treaties {
+                let at = study.entity.treaties[treaty].lines.partition_point(|&other| other < line);
+                let returned = self.premiums.commissions[treaty][index]
+                    .get(at)
+                    .copied()
+                    .unwrap_or(Linear::NOTHING);
+                premium = self.premiums.prices[treaty][index]
+                    .iter()
+                    .fold(premium, |sum, layer| sum.plus(1.0, layer[at]))
+                    .plus(1.0, returned);
+                commission = commission.plus(1.0, returned);
+            }
+            [premium, commission]
+        };
+        let deposits = |index: usize| {
+            let deposit = |(treaty, layer)| self.premiums.deposit(treaty, index, layer);
+            [0, 1].map(|kind| {
+                exposure.cuts[kind].iter().map(|&cut| deposit(self.cuts[line][kind][cut])).collect()
             })
         };
-        let exposures = (0..study.entity.reinsurers.len()).filter_map(exposure).collect();
-        Terms { cessions: self.premiums.cessions[line].clone(), exposures }
+        Within {
+            prices: (0..study.years).map(prices).collect(),
+            deposits: (0..study.years).map(deposits).collect(),
+            exposure,
+        }
     }
+
+    pub(crate) fn terms(&self, study: &Study, line: usize) -> Terms {
+        let exposure = |reinsurer: usize| {
+            let own = on_losses(study, line, |treaty| treaty.reinsurer == Some(reinsurer));
+            (!own.is_empty()).then(|| self.exposure(line, reinsurer, &own))
+        };
+        Terms {
+            cessions: self.premiums.cessions[line].clone(),
+            exposures: (0..study.entity.reinsurers.len()).filter_map(exposure).collect(),
+            within: assumers(study, line)
+                .into_iter()
+                .map(|assumer| self.within(study, line, assumer))
+                .collect(),
+        }
+    }
+}
+
+/// The line's treaties that pass `test`, other than covers on totals.
+fn on_losses(study: &Study, line: usize, test: impl Fn(&Treaty) -> bool) -> Vec<usize> {
+    let is_own = |treaty: &Treaty| {
+        test(treaty) && !treaty.cover.is_aggregate() && treaty.lines.contains(&line)
+    };
+    study.entity.treaties.iter().enumerate().filter(|one| is_own(one.1)).map(|one| one.0).collect()
+}
+
+/// The entities that assume some of the line by those treaties, rising.
+pub(crate) fn assumers(study: &Study, line: usize) -> Vec<usize> {
+    let treaties = on_losses(study, line, |treaty| treaty.parties.assumer.is_some());
+    let mut all: Vec<usize> =
+        treaties.into_iter().filter_map(|at| study.entity.treaties[at].parties.assumer).collect();
+    all.sort_unstable();
+    all.dedup();
+    all
 }

@@ -7,7 +7,7 @@
 use tailrace_math::{Isa, Real, vectorized};
 use tailrace_study::{Cover, Layer, Study, Treaty};
 
-use super::Uncollected;
+use super::{Uncollected, assumers};
 use crate::underwriting::{AccidentYear, Flows, Projection, Shape, Standing};
 
 struct StopLoss {
@@ -16,11 +16,32 @@ struct StopLoss {
     treaty: Treaty,
     on_loss_ratio: bool,
     is_retroactive: bool,
-    /// The earlier covers of the same kind on some of these lines, which inure to this one.
-    inuring: Vec<usize>,
+    subjects: Vec<Subject>,
+    /// What one unit of its currency is worth in the group's, at the opening.
+    rate: f64,
+    /// The earlier covers of the same kind on some of these subjects, which inure to this one. Each has what
+    /// turns its amounts into this one's.
+    inuring: Vec<(usize, f64)>,
 }
 
-pub(crate) struct StopLosses(Vec<StopLoss>);
+/// A line, or the part of it that its assumer with this number takes.
+#[derive(Clone, Copy)]
+pub(crate) struct Subject {
+    pub(crate) line: usize,
+    part: Option<usize>,
+    /// It turns the line's amounts into the cover's.
+    pub(crate) factor: f64,
+}
+
+impl Subject {
+    #[inline(always)]
+    fn of<'a, S: Isa>(&self, line: &impl Fn(usize) -> &'a Projection<S>) -> &'a Projection<S> {
+        self.part.map_or(line(self.line), |at| &line(self.line).assumed[at])
+    }
+}
+
+/// With each line's shape.
+pub(crate) struct StopLosses(Vec<StopLoss>, Vec<Shape>);
 
 /// One cover's figures.
 #[derive(Clone)]
@@ -38,6 +59,16 @@ struct Recovery<S: Isa> {
 pub(crate) struct Recoveries<S: Isa>(Vec<Recovery<S>>);
 
 impl<S: Isa> Recoveries<S> {
+    /// Adds every cover's effects to `totals`, which are by year.
+    #[inline(always)]
+    pub(crate) fn add_to(&self, totals: &mut [Flows<S>]) {
+        for own in &self.0 {
+            for (total, effect) in totals.iter_mut().zip(&own.effects).skip(1) {
+                total.add(effect);
+            }
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn effect(&self, cover: usize, year: usize) -> &Flows<S> {
         &self.0[cover].effects[year]
@@ -90,11 +121,11 @@ impl StopLoss {
     ) {
         let mut premium = Real::zero();
         if !self.is_retroactive {
-            for &covered in &self.treaty.lines {
-                premium += line(covered).accident_years[index].subject_premium;
+            for covered in &self.subjects {
+                premium += covered.of(line).accident_years[index].subject_premium * covered.factor;
             }
-            for &at in &self.inuring {
-                premium -= earlier[at].in_hand.subject_premium;
+            for &(at, factor) in &self.inuring {
+                premium -= earlier[at].in_hand.subject_premium * factor;
             }
         }
         let mut price = Real::zero();
@@ -115,14 +146,15 @@ impl StopLoss {
         let (mut last, mut uncollected) = (Standing::zero(), Uncollected::none());
         for year in index + 1..=years {
             let mut subject = std::mem::replace(&mut own.adjustments[year], Standing::zero());
-            for &covered in &self.treaty.lines {
-                subject.add(match self.is_retroactive {
-                    true => &line(covered).opening_reserves[year],
-                    false => &line(covered).accident_years[index].standings[year],
-                });
+            for covered in &self.subjects {
+                let standing = match self.is_retroactive {
+                    true => &covered.of(line).opening_reserves[year],
+                    false => &covered.of(line).accident_years[index].standings[year],
+                };
+                subject.add_times(standing, covered.factor);
             }
-            for &at in &self.inuring {
-                subject.subtract(&earlier[at].in_hand.standings[year]);
+            for &(at, factor) in &self.inuring {
+                subject.add_times(&earlier[at].in_hand.standings[year], -factor);
             }
             let (mut now, flows) = (self.recovered(&subject, premium), &mut own.effects[year]);
             own.in_hand.standings[year] = now;
@@ -151,38 +183,70 @@ impl StopLoss {
 impl StopLosses {
     pub(crate) fn new(study: &Study) -> StopLosses {
         let mut all: Vec<StopLoss> = Vec::new();
+        let assumers: Vec<Vec<usize>> =
+            (0..study.entity.lines.len()).map(|line| assumers(study, line)).collect();
+        let mut shapes: Vec<Shape> =
+            assumers.iter().map(|own| Shape { assumers: own.len(), ..Shape::default() }).collect();
         for (index, treaty) in
             study.entity.treaties.iter().enumerate().filter(|one| one.1.cover.is_aggregate())
         {
             let is_retroactive = matches!(treaty.cover, Cover::Retroactive(_));
             let on_loss_ratio = matches!(treaty.cover, Cover::StopLoss { on_loss_ratio: true, .. });
+            let parties = treaty.parties;
+            let rate = if parties.is_of_group { 1.0 } else { study.rate(parties.buyer) };
+            let subject = |line: usize, part| Subject {
+                line,
+                part,
+                factor: study.rate(study.owner(line)) / rate,
+            };
+            let mut subjects: Vec<Subject> =
+                treaty.lines.iter().map(|&line| subject(line, None)).collect();
+            // The group's net is before anything that is ceded within it.
+            for (line, own) in assumers.iter().enumerate().filter(|_| !is_retroactive) {
+                let is_covered = |&at: &usize| match parties.is_of_group {
+                    true => treaty.lines.contains(&line),
+                    false => parties.covers_assumed && own[at] == parties.buyer,
+                };
+                subjects
+                    .extend((0..own.len()).filter(is_covered).map(|at| subject(line, Some(at))));
+            }
+            for one in &subjects {
+                shapes[one.line].has_retroactive |= is_retroactive;
+                shapes[one.line].has_stop_loss |= !is_retroactive;
+            }
             let is_within = |other: &StopLoss| {
                 other.is_retroactive == is_retroactive
-                    && treaty.lines.contains(&other.treaty.lines[0])
+                    && !(parties.is_of_group && other.treaty.parties.assumer.is_some())
+                    && other.subjects.first().is_some_and(|first| {
+                        subjects.iter().any(|one| (one.line, one.part) == (first.line, first.part))
+                    })
             };
-            let inuring = (0..all.len()).filter(|&at| is_within(&all[at])).collect();
+            let inuring = all
+                .iter()
+                .enumerate()
+                .filter(|one| is_within(one.1))
+                .map(|(at, other)| (at, other.rate / rate))
+                .collect();
             all.push(StopLoss {
                 index,
                 treaty: treaty.clone(),
                 on_loss_ratio,
                 is_retroactive,
+                subjects,
+                rate,
                 inuring,
             });
         }
-        StopLosses(all)
+        StopLosses(all, shapes)
     }
 
-    /// Each cover's lines, and whether it is retroactive.
-    pub(crate) fn covers(&self) -> impl Iterator<Item = (&[usize], bool)> {
-        self.0.iter().map(|cover| (&cover.treaty.lines[..], cover.is_retroactive))
+    /// Each cover, with its subjects and the opening rate of its currency.
+    pub(crate) fn covers(&self) -> impl Iterator<Item = (&Treaty, &[Subject], f64)> {
+        self.0.iter().map(|cover| (&cover.treaty, &cover.subjects[..], cover.rate))
     }
 
     pub(crate) fn shape(&self, line: usize) -> Shape {
-        let has = |kind: bool| {
-            self.covers()
-                .any(|(lines, is_retroactive)| is_retroactive == kind && lines.contains(&line))
-        };
-        Shape { has_stop_loss: has(false), has_retroactive: has(true) }
+        self.1[line]
     }
 
     pub(crate) fn recoveries<S: Isa>(&self, years: usize) -> Recoveries<S> {
@@ -212,19 +276,18 @@ impl StopLosses {
         }
     }
 
-    /// Takes the covers' premium and recoveries out of `totals`, the lines' flows by year.
+    /// Finds each cover's effects for the first `years`.
     pub(crate) fn apply<'a, S: Isa>(
         &self,
         line: impl Fn(usize) -> &'a Projection<S>,
         defaults: &[Vec<Real<S>>],
         Recoveries(recoveries): &mut Recoveries<S>,
-        totals: &mut [Flows<S>],
+        years: usize,
     ) {
         if self.0.is_empty() {
             return;
         }
         vectorized!(S, {
-            let years = totals.len() - 1;
             for own in recoveries.iter_mut() {
                 own.effects[1..=years].fill(Flows::zero());
             }
@@ -234,11 +297,6 @@ impl StopLosses {
                     if index == 0 || !cover.is_retroactive {
                         cover.follow((index, years), &line, defaults, earlier, &mut rest[0]);
                     }
-                }
-            }
-            for own in recoveries.iter() {
-                for (total, effect) in totals.iter_mut().zip(&own.effects).skip(1) {
-                    total.add(effect);
                 }
             }
         })

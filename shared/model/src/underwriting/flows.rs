@@ -94,11 +94,12 @@ record! {
     }
 }
 
-/// Which covers on totals a line has.
+/// Which covers on totals a line has, and how many entities of its group assume some of it.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Shape {
     pub(crate) has_stop_loss: bool,
     pub(crate) has_retroactive: bool,
+    pub(crate) assumers: usize,
 }
 
 /// One line's future, net of all treaties but covers on totals.
@@ -114,6 +115,8 @@ pub(crate) struct Projection<S: Isa> {
     pub(crate) opening_reserves: Vec<Standing<S>>,
     /// Room to work out, by year, what defaults have cost.
     pub(super) uncollected: Vec<Standing<S>>,
+    /// By entity that assumes some of it: what those treaties add to `flows`, and the accident years that they take.
+    pub(crate) assumed: Vec<Projection<S>>,
 }
 
 /// What a stop loss needs to know of one accident year.
@@ -132,8 +135,14 @@ impl<S: Isa> AccidentYear<S> {
 }
 
 impl<S: Isa> Projection<S> {
-    pub(crate) fn new(years: usize, Shape { has_stop_loss, has_retroactive }: Shape) -> Self {
+    pub(crate) fn new(
+        years: usize,
+        Shape { has_stop_loss, has_retroactive, assumers }: Shape,
+    ) -> Self {
         Projection {
+            assumed: (0..assumers)
+                .map(|_| Projection::new(years, Shape { has_stop_loss, ..Shape::default() }))
+                .collect(),
             flows: vec![Flows::zero(); years + 1],
             opening_reserves: vec![Standing::zero(); if has_retroactive { years + 1 } else { 0 }],
             uncollected: vec![Standing::zero(); years + 1],
@@ -145,13 +154,15 @@ impl<S: Isa> Projection<S> {
     /// The figures that one of this shape has, in the order that [`Projection::set`] takes them.
     #[inline(always)]
     pub(crate) fn visit(&self, shape: Shape, mut visit: impl FnMut(&[Real<S>])) {
-        for flows in &self.flows {
-            visit(&flows.fields());
-        }
-        for year in self.accident_years.iter().filter(|_| shape.has_stop_loss) {
-            visit(&[year.subject_premium]);
-            for standing in &year.standings {
-                visit(&standing.fields());
+        for own in [self].into_iter().chain(&self.assumed[..shape.assumers]) {
+            for flows in &own.flows {
+                visit(&flows.fields());
+            }
+            for year in own.accident_years.iter().filter(|_| shape.has_stop_loss) {
+                visit(&[year.subject_premium]);
+                for standing in &year.standings {
+                    visit(&standing.fields());
+                }
             }
         }
         for standing in self.opening_reserves.iter().filter(|_| shape.has_retroactive) {
@@ -162,11 +173,16 @@ impl<S: Isa> Projection<S> {
     /// Gives every path the same figures.
     pub(crate) fn set(&mut self, figures: &[f64]) {
         let figures = &mut figures.iter().copied();
+        self.set_years(figures);
+        self.assumed.iter_mut().for_each(|part| part.set_years(figures));
+        self.opening_reserves.fill_with(|| Standing::constant(figures));
+    }
+
+    fn set_years(&mut self, figures: &mut impl Iterator<Item = f64>) {
         self.flows.fill_with(|| Flows::constant(figures));
         for year in &mut self.accident_years {
             year.subject_premium = figures.next().unwrap_or(f64::NAN).into();
             year.standings.fill_with(|| Standing::constant(figures));
         }
-        self.opening_reserves.fill_with(|| Standing::constant(figures));
     }
 }

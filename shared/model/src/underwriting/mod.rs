@@ -5,6 +5,7 @@
 mod flows;
 mod net;
 mod run_off;
+mod within;
 
 use tailrace_math::{Isa, Real, StreamKey, vectorized};
 use tailrace_study::{Line, Risk, Study};
@@ -12,9 +13,11 @@ use tailrace_study::{Line, Risk, Study};
 pub(crate) use flows::{AccidentYear, Flows, Losses, Projection, Shape};
 pub(crate) use net::{Exposure, Terms};
 pub(crate) use run_off::Standing;
+pub(crate) use within::Within;
 
 use crate::dependence::{Draw, Draws};
 use crate::economy::Scenario;
+use crate::given;
 use run_off::{Conditions, Pattern};
 
 #[derive(PartialEq)]
@@ -23,6 +26,8 @@ pub(crate) struct LineModel {
     position: usize,
     pattern: Pattern,
     speed_key: StreamKey,
+    /// Of the scenarios for the years that a file of its losses lacks.
+    file_key: StreamKey,
     reserve_keys: Vec<StreamKey>,
     /// By index, the mean of the common shocks on core losses.
     mean_shocks: Vec<f64>,
@@ -47,6 +52,14 @@ pub(crate) struct Gross<S: Isa> {
     spare: Vec<Standing<S>>,
 }
 
+impl<S: Isa> Gross<S> {
+    /// What the opening reserves will cost beyond their booked amount, as it stands at the end of `year`.
+    #[inline(always)]
+    pub(crate) fn development(&self, year: usize) -> Real<S> {
+        self.reserves[year].paid + self.reserves[year].ultimate - self.reserves[0].booked
+    }
+}
+
 /// A true amount, and by how much the company's first estimate falls short of it.
 #[derive(Clone, Copy)]
 struct Estimate<S: Isa> {
@@ -55,7 +68,7 @@ struct Estimate<S: Isa> {
 }
 
 impl LineModel {
-    pub(crate) fn new(study: &Study, position: usize, key: StreamKey) -> Self {
+    pub(crate) fn new(study: &Study, position: usize, root: StreamKey, key: StreamKey) -> Self {
         let line = &study.entity.lines[position];
         let shocks =
             study.shocks.iter().filter(|shock| shock.members.contains(&Risk::Core(position)));
@@ -66,6 +79,12 @@ impl LineModel {
         LineModel {
             pattern: Pattern::new(&line.payment_pattern),
             speed_key: key.child("payment_speed"),
+            file_key: root.child("simulations").child(
+                line.core
+                    .as_ref()
+                    .and_then(|core| core.simulations.as_ref())
+                    .map_or("", |all| &all.file),
+            ),
             reserve_keys: line.reserves.iter().map(|r| reserve_key(r.accident_year)).collect(),
             mean_shocks: (0..study.years).map(mean_shock).collect(),
             unrecognised: fading.take(study.years + 1).collect(),
@@ -98,7 +117,7 @@ impl LineModel {
     ) {
         vectorized!(S, {
             self.premium(scenario, &mut gross.premium);
-            self.core(draws.of(Risk::Core(self.position)), &mut gross.core);
+            self.core(first_path, draws.of(Risk::Core(self.position)), &mut gross.core);
             if !self.line.payment_speed.is_constant() {
                 let mut stream = self.speed_key.stream::<S>(first_path);
                 for speed in &mut gross.speeds {
@@ -148,13 +167,26 @@ impl LineModel {
 
     /// Philbrick and Painter's mean-reverting walk with momentum (appendix A).
     #[inline(always)]
-    fn core<S: Isa>(&self, draws: &[Draw<S>], losses: &mut [Estimate<S>]) {
+    fn core<S: Isa>(&self, first_path: u64, draws: &[Draw<S>], losses: &mut [Estimate<S>]) {
         let Some(core) = &self.line.core else { return };
         let (mut last, mut before_last) = (Real::zero(), Real::zero());
         for (index, (draw, out)) in draws.iter().zip(losses).enumerate() {
             let distribution = core.distribution.at(index);
             let carried = last * (1.0 - core.reversion) + (last - before_last) * core.momentum;
-            let value = distribution.at_score(draw.score) + carried;
+            let drawn = match &core.simulations {
+                Some(all) => {
+                    let later = || {
+                        given::at_random(
+                            &all.grid,
+                            self.file_key.numbered(index as u64).stream::<S>(first_path).uniform(),
+                        )
+                    };
+                    given::of_paths(&all.grid, 0, first_path, index).unwrap_or_else(later)
+                        * all.scale
+                }
+                None => distribution.at_score(draw.score),
+            };
+            let value = drawn + carried;
             (last, before_last) = (value - distribution.mean(), last);
 
             let exposure =

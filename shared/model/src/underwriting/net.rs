@@ -2,7 +2,7 @@
 
 use tailrace_math::{Isa, Real, vectorized};
 
-use super::{Flows, Gross, LineModel, Losses, Projection, Standing};
+use super::{Flows, Gross, LineModel, Losses, Projection, Standing, Within};
 use crate::economy::Scenario;
 use crate::reinsurance::{Cession, Row, Uncollected};
 
@@ -11,9 +11,10 @@ pub(crate) struct Terms {
     /// By index.
     pub(crate) cessions: Vec<Cession>,
     pub(crate) exposures: Vec<Exposure>,
+    pub(crate) within: Vec<Within>,
 }
 
-/// What a reinsurer that can default takes of a line.
+/// What one reinsurer takes of a line.
 #[derive(PartialEq)]
 pub(crate) struct Exposure {
     pub(crate) reinsurer: usize,
@@ -22,7 +23,42 @@ pub(crate) struct Exposure {
     pub(crate) core_share: f64,
 }
 
+impl Exposure {
+    /// What it owes on the accident year with this index, in the plan's prices.
+    #[inline(always)]
+    pub(super) fn amount<S: Isa>(
+        &self,
+        index: usize,
+        prices: &[Real<S>],
+        gross: &Gross<S>,
+        rows: [&Row<S>; 2],
+    ) -> Real<S> {
+        let mut ceded = Real::zero();
+        for (row, cuts) in rows.iter().zip(&self.cuts) {
+            for &cut in cuts {
+                ceded += row.cuts[index][cut].ceded;
+            }
+        }
+        gross.core[index].amount * self.core_share + ceded / prices[index + 1]
+    }
+}
+
 impl LineModel {
+    /// Where that `amount` stands at the end of `year`.
+    #[inline(always)]
+    pub(super) fn owed<S: Isa>(
+        &self,
+        exposure: &Exposure,
+        amount: Real<S>,
+        gross: &Gross<S>,
+        index: usize,
+        year: usize,
+    ) -> Standing<S> {
+        let hidden =
+            gross.core[index].shortfall * (self.unrecognised[year - index] * exposure.core_share);
+        gross.units[index][year].scaled(amount, amount - hidden)
+    }
+
     /// The true ultimate of a share of an accident year's core losses, with more in that year's prices.
     #[inline(always)]
     pub(crate) fn ultimate<S: Isa>(
@@ -53,20 +89,13 @@ impl LineModel {
         lost: &mut [Standing<S>],
     ) {
         lost.fill(Standing::zero());
-        for Exposure { reinsurer, cuts, core_share } in &terms.exposures {
-            for (index, core) in gross.core.iter().enumerate() {
-                let mut ceded = Real::zero();
-                for (row, cuts) in rows.iter().zip(cuts) {
-                    for &cut in cuts {
-                        ceded += row.cuts[index][cut].ceded;
-                    }
-                }
+        for exposure in &terms.exposures {
+            for index in 0..lost.len() - 1 {
                 let (amount, mut uncollected) =
-                    (core.amount * *core_share + ceded / prices[index + 1], Uncollected::none());
+                    (exposure.amount(index, prices, gross, rows), Uncollected::none());
                 for (year, lost) in lost.iter_mut().enumerate().skip(index + 1) {
-                    let hidden = core.shortfall * (self.unrecognised[year - index] * core_share);
-                    let owed = gross.units[index][year].scaled(amount, amount - hidden);
-                    lost.add(&uncollected.next(&owed, defaults[*reinsurer][year - 1]));
+                    let owed = self.owed(exposure, amount, gross, index, year);
+                    lost.add(&uncollected.next(&owed, defaults[exposure.reinsurer][year - 1]));
                 }
             }
         }
@@ -87,7 +116,7 @@ impl LineModel {
         }
     }
 
-    /// Brings the line's gross results together with its `claims` and `events`.
+    /// Brings the line's gross results together with its `claims` and `events`, for the first `years`.
     pub(crate) fn project<S: Isa>(
         &self,
         scenario: &Scenario<S>,
@@ -95,7 +124,7 @@ impl LineModel {
         terms: &Terms,
         [claims, events]: [&Row<S>; 2],
         defaults: &[Vec<Real<S>>],
-        projection: &mut Projection<S>,
+        (projection, years): (&mut Projection<S>, usize),
     ) {
         vectorized!(S, {
             let prices = &scenario.prices.index(self.line.inflation_sensitivity).actual;
@@ -107,14 +136,14 @@ impl LineModel {
                     terms,
                     [claims, events],
                     defaults,
-                    &mut projection.uncollected,
+                    &mut projection.uncollected[..=years],
                 );
             }
             if !projection.opening_reserves.is_empty() {
                 projection.opening_reserves.copy_from_slice(&gross.reserves);
             }
             let (mut last_gross, mut last_net) = (gross.reserves[0], gross.reserves[0]);
-            for (year, flows) in projection.flows.iter_mut().enumerate() {
+            for (year, flows) in projection.flows[..=years].iter_mut().enumerate() {
                 *flows = gross.premium[year];
                 let (mut all_gross, mut all_net) = (gross.reserves[year], gross.reserves[year]);
                 for index in 0..year {
@@ -162,6 +191,9 @@ impl LineModel {
                 flows.underwriting_cash_flow +=
                     commission - flows.ceded_premium - flows.net_paid_losses;
                 (last_gross, last_net) = (all_gross, all_net);
+            }
+            for (within, assumed) in terms.within.iter().zip(&mut projection.assumed) {
+                self.cede(within, (prices, years), gross, [claims, events], assumed);
             }
         })
     }

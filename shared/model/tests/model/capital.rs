@@ -63,8 +63,8 @@ fn each_formula_by_hand() {
             assert_close(formulas.first(column, 0), expected);
         }
         let opening = tailrace_model::opening(&study(&text), Level::best()).unwrap();
-        assert_close(opening["r1"], 0.02 * if form == "madsen" { 400.0 } else { 300.0 });
-        assert_close(opening["r5"], r5);
+        assert_close(opening[0]["r1"], 0.02 * if form == "madsen" { 400.0 } else { 300.0 });
+        assert_close(opening[0]["r5"], r5);
     }
 }
 

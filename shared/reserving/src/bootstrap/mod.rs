@@ -207,7 +207,7 @@ pub(crate) fn simulate<'a>(
     let actuals = rows.iter().map(|row| row.back_test.map(|test| test.actual)).collect();
     let samplers = samplers(bootstrap.seed, fits)?;
     let simulations = Simulations { simd, count, samplers, actuals, moments: Mutex::default() };
-    let view = Request { quantiles: Vec::new(), tails: bootstrap.levels.clone() };
+    let view = Request { tails: bootstrap.levels.clone(), ..Request::default() };
     let requests = rows.iter().flat_map(|row| {
         let tested = row.back_test.map(|_| [Request::default(), Request::default()]);
         [view.clone(), view.clone()].into_iter().chain(tested.into_iter().flatten())

@@ -152,7 +152,7 @@ impl Valuer<'_> {
         let pairs = assets.iter().zip(&run.payments[at]);
         let releases = pairs.map(|(assets, paid)| assets - paid - run.minimums[at + 1]).collect();
         let series = [run.payments[at].clone(), run.values[at].clone(), assets, releases];
-        let request = Request { quantiles: self.settings.levels.clone(), tails: Vec::new() };
+        let request = Request { quantiles: self.settings.levels.clone(), ..Request::default() };
         let Ok(described) = describe(self.simd, &series[..], &vec![request; series.len()]);
         described.try_into().ok()
     }

@@ -4,7 +4,7 @@ use crate::*;
 
 fn request(level: f64) -> [Request; 1] {
     let levels = vec![Probability::new(level).unwrap()];
-    [Request { quantiles: levels.clone(), tails: levels }]
+    [Request { quantiles: levels.clone(), tails: levels, is_only_mean: false }]
 }
 
 fn at(level: f64, outcomes: &[f64]) -> Description {

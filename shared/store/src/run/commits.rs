@@ -40,6 +40,9 @@ pub struct Commit {
     pub seed: u64,
     /// For each part of the shard in turn, a file of each sheet.
     pub files: Vec<FileRecord>,
+    /// For each of its sections in turn, the digest of each sheet that is reduced.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub digests: Vec<FileRecord>,
 }
 
 fn commit_name(shard: ShardIndex) -> String {
@@ -66,10 +69,15 @@ impl Run {
         format!("{}/{}", self.folder(sheet.output), Self::file_name(sheet.cases.start, first_path))
     }
 
+    /// Those that have files.
+    fn written_sheets(&self) -> &[Sheet] {
+        if self.plan.has_files() { &self.sheets } else { &[] }
+    }
+
     /// Each table that workers write, with the first strategy of each of its files in a part.
     pub(super) fn tables(&self) -> Vec<(Output, Vec<usize>)> {
         let mut tables: Vec<(Output, Vec<usize>)> = Vec::new();
-        for Sheet { output, cases } in &self.sheets {
+        for Sheet { output, cases } in self.written_sheets() {
             match tables.iter_mut().find(|table| table.0 == *output) {
                 Some(table) => table.1.push(cases.start),
                 None => tables.push((*output, vec![cases.start])),
@@ -134,7 +142,7 @@ impl Run {
         Error::Damaged { place: self.store.place(name), fault: fault.into() }
     }
 
-    fn commit_of(&self, shard: ShardIndex, files: Vec<FileRecord>) -> Commit {
+    fn commit_of(&self, shard: ShardIndex, [files, digests]: [Vec<FileRecord>; 2]) -> Commit {
         let paths = self.plan.shard(shard);
         let (study_hash, seed) = (self.plan.study_hash.clone(), self.plan.seed);
         Commit {
@@ -144,6 +152,7 @@ impl Run {
             study_hash,
             seed,
             files,
+            digests,
         }
     }
 
@@ -152,15 +161,19 @@ impl Run {
         let commit: Commit = serde_json::from_slice(bytes).ok()?;
         let planned = self.plan.parts(shard).flat_map(|part| {
             let file = move |sheet| (self.full_name(sheet, part.start), self.rows(sheet, &part));
-            self.sheets.iter().map(file)
+            self.written_sheets().iter().map(file)
         });
         let listed = commit.files.iter().map(|file| (file.name.clone(), file.rows));
-        (planned.eq(listed) && commit == self.commit_of(shard, commit.files.clone()))
-            .then_some(commit)
+        let has_digests =
+            self.digest_names(shard).eq(commit.digests.iter().map(|file| file.name.clone()));
+        (planned.eq(listed)
+            && has_digests
+            && commit == self.commit_of(shard, [commit.files.clone(), commit.digests.clone()]))
+        .then_some(commit)
     }
 
-    /// Commits a shard whose `files` have been written. Committing it twice does no harm.
-    pub async fn commit(&self, shard: ShardIndex, files: Vec<FileRecord>) -> Result<()> {
+    /// Commits a shard whose `files`, of tables and then of digests, have been written. Committing it twice does no harm.
+    pub async fn commit(&self, shard: ShardIndex, files: [Vec<FileRecord>; 2]) -> Result<()> {
         let (name, commit) = (commit_name(shard), self.commit_of(shard, files));
         let stored = self.store.create(&name, json(&commit)).await?;
         match self.parse_commit(shard, &stored) {
@@ -213,9 +226,12 @@ impl Run {
                     .for_each(|s| files[s as usize] += 1);
             }
         }
+        let digests = self.stored_digests().await?;
         let is_missing = |&shard: &ShardIndex| {
-            let planned = self.plan.parts(shard).count() * self.sheets.len();
-            commits[shard as usize].is_none() || files[shard as usize] != planned
+            let planned = self.plan.parts(shard).count() * self.written_sheets().len();
+            commits[shard as usize].is_none()
+                || files[shard as usize] != planned
+                || self.digest_names(shard).any(|name| !digests.contains(&name))
         };
         Ok((0..self.plan.shards).filter(is_missing).collect())
     }

@@ -1,6 +1,7 @@
 //! A run in the store: opening one, and starting or resuming one.
 
 mod commits;
+mod digests;
 mod presence;
 mod results;
 mod search;
@@ -139,13 +140,17 @@ impl Run {
                 store.place(STUDY)
             )));
         }
-        let read = |name: &str| {
-            let kept = files.iter().find(|file| file.name == name);
-            kept.map(|file| file.bytes.clone()).ok_or_else(|| "the run has not kept it".into())
-        };
-        let study = Study::parse_with(&store.place(STUDY), &source, &read);
-        let study = study.map_err(|refusal| Error::Refused(refusal.to_string()))?;
+        let study = Study::parse_among(&store.place(STUDY), &source, &files);
+        let mut study = study.map_err(|refusal| Error::Refused(refusal.to_string()))?;
+        // They have been read, and may be large.
+        study.files.iter_mut().for_each(|file| file.bytes = Bytes::new());
         Ok(Some(Run::new(store.clone(), plan, study)))
+    }
+
+    /// The paths of the run in `store`, if there is one.
+    pub async fn size(store: &Store) -> Result<Option<u64>> {
+        let Some(bytes) = store.get(PLAN).await? else { return Ok(None) };
+        Ok(Some(current_plan(store, &bytes).await?.paths))
     }
 
     pub async fn open(store: &Store) -> Result<Run> {
@@ -218,6 +223,18 @@ impl Run {
             self.store.put(PLAN, json(&self.plan)).await?;
         }
         Ok(())
+    }
+
+    /// Each of the study's data files, with its checksum.
+    pub async fn file_checksums(&self) -> Result<Vec<(String, String)>> {
+        let mut all = Vec::new();
+        for name in &self.plan.study_files {
+            all.push((
+                name.clone(),
+                checksum(&self.store.get(&data_file(name)).await?.unwrap_or_default()),
+            ));
+        }
+        Ok(all)
     }
 
     /// Only the engine that began a run may add shards to it.

@@ -5,10 +5,11 @@ use serde::{Deserialize, Serialize};
 use super::commits::WORK;
 use super::presence::WORKERS;
 use super::{FileRecord, Run, json};
-use crate::tables::{RESULT_TABLES, Results, USUAL_TABLES};
-use crate::{Error, Result, ShardIndex};
+use crate::tables::{Definition, RESULT_TABLES, Results, USUAL_TABLES, columns_of, output_name};
+use crate::{Detail, Error, Result, ShardIndex};
 
 pub(super) const RESULTS: &str = "results.json";
+const REPORT: &str = "report.html";
 
 #[derive(Serialize, Deserialize)]
 struct Finished {
@@ -78,8 +79,40 @@ impl Run {
         Ok(Some(results))
     }
 
-    /// Stores the results, marks the run as finished and removes its temporary files.
-    pub async fn finish(&self, results: &Results) -> Result<()> {
+    /// Returns where it is.
+    pub async fn write_report(&self, page: String) -> Result<String> {
+        self.store.put(REPORT, page.into()).await?;
+        Ok(self.store.place(REPORT))
+    }
+
+    /// Each table that a finished run keeps, with the columns that its files have.
+    pub async fn catalogue(&self) -> Result<Vec<(&'static str, Vec<Definition>)>> {
+        let (records, mut all) = (self.result_records().await?.unwrap_or_default(), Vec::new());
+        let stored = |(table, known)| {
+            Some((table, known, records.iter().find(|one| one.name == result_file(table))?.clone()))
+        };
+        let mut firsts: Vec<_> = Results::definitions().into_iter().filter_map(stored).collect();
+        if self.plan.detail != Detail::Summary {
+            for (sheet, record) in self.sheets.iter().zip(self.read_commit(0).await?.files) {
+                let table = output_name(sheet.output);
+                firsts.extend(
+                    firsts
+                        .iter()
+                        .all(|one| one.0 != table)
+                        .then(|| (table, sheet.definitions(&self.cases), record)),
+                );
+            }
+        }
+        for (table, known, record) in firsts {
+            let columns = columns_of(&self.read_file(&record).await?, &known)
+                .map_err(|error| self.damaged(&record.name, format!("cannot be read: {error}")))?;
+            all.push((table, columns));
+        }
+        Ok(all)
+    }
+
+    /// Stores the results and any report, marks the run as finished and removes its temporary files.
+    pub async fn finish(&self, results: &Results, report: Option<String>) -> Result<()> {
         if self.has_been_raised().await? {
             return Err(Error::Inconsistent(format!(
                 "another command has raised the run at {} past {} paths",
@@ -87,10 +120,15 @@ impl Run {
                 self.plan.paths
             )));
         }
-        let encoded = results.encode().map_err(|error| Error::Inconsistent(error.to_string()))?;
+        let encoded = results
+            .encode(self.study.unit.as_deref().unwrap_or(""))
+            .map_err(|error| Error::Inconsistent(error.to_string()))?;
         let mut files = Vec::new();
         for (table, rows, file) in encoded {
             files.push(self.write_file(result_file(table), rows, file).await?);
+        }
+        if let Some(page) = report {
+            self.write_report(page).await?;
         }
         let finished = Finished { identity: self.plan.identity(), paths: self.plan.paths, files };
         self.store.put(RESULTS, json(&finished)).await?;
@@ -108,6 +146,7 @@ impl Run {
     /// Takes away results that no longer describe the run, so that no BI tool shows them.
     pub async fn discard_results(&self) -> Result<()> {
         self.store.delete(RESULTS).await?;
+        self.store.delete(REPORT).await?;
         for table in RESULT_TABLES {
             self.store.delete(&result_file(table)).await?;
         }

@@ -71,7 +71,7 @@ impl Run {
             let mut found = Findings::default();
             let commit = found.note(Some(shard), self.read_commit(shard).await)?;
             if let Some(commit) = commit.filter(|_| files_kept) {
-                found.check(self, Some(shard), &commit.files).await?;
+                found.check(self, Some(shard), &[commit.files, commit.digests].concat()).await?;
             }
             Ok::<_, Error>(found)
         };

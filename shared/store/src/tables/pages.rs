@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::types::{Float64Type, Int32Type, Int64Type, UInt8Type};
+use arrow_array::types::{Float64Type, Int32Type, Int64Type, UInt16Type};
 use arrow_array::{Array, ArrayRef, RecordBatch};
 use arrow_schema::{DataType, Schema};
 use bytes::Bytes;
@@ -17,6 +17,7 @@ use parquet::column::page::{CompressedPage, Page, PageWriter};
 use parquet::column::writer::ColumnCloseResult;
 use parquet::errors::{ParquetError, Result};
 use parquet::file::metadata::ColumnChunkMetaData;
+use parquet::file::properties::WriterProperties;
 use parquet::file::statistics::Statistics;
 use parquet::file::writer::{SerializedFileWriter, SerializedPageWriter, TrackedWrite};
 use parquet::schema::types::ColumnDescPtr;
@@ -77,11 +78,17 @@ impl Encoder {
         self.page(body, |buf| Page::DictionaryPage { buf, num_values, encoding, is_sorted: false })
     }
 
-    /// Entries of the dictionary, 8 bits each: one packed run, padded to a multiple of 8.
-    fn indices(&mut self, indices: &[u8]) -> Result<Encoded> {
+    /// Among this many `entries` of the dictionary, 8 or 16 bits each: one packed run, padded to a multiple of 8.
+    fn indices(&mut self, indices: &[u16], entries: usize) -> Result<Encoded> {
         let mut body = run_header(indices.len().div_ceil(8) << 1 | 1);
-        body.extend(indices);
-        body.resize(body.len() + indices.len().next_multiple_of(8) - indices.len(), 0);
+        let (start, width) = (body.len(), if entries > 256 { 2 } else { 1 });
+        if width == 2 {
+            body[0] = 16;
+            body.extend(indices.iter().flat_map(|index| index.to_le_bytes()));
+        } else {
+            body.extend(indices.iter().map(|&index| index as u8));
+        }
+        body.resize(start + width * indices.len().next_multiple_of(8), 0);
         self.data(&body, indices.len(), Encoding::RLE_DICTIONARY)
     }
 
@@ -115,8 +122,11 @@ impl Encoder {
                 Piece::Numbers(plain(values.inner())?, least.into(), greatest.into())
             }
             _ => {
-                let labels = array.as_dictionary::<UInt8Type>();
-                Piece::Labels(self.indices(labels.keys().values())?, labels.values().clone())
+                let labels = array.as_dictionary::<UInt16Type>();
+                Piece::Labels(
+                    self.indices(labels.keys().values(), labels.values().len())?,
+                    labels.values().clone(),
+                )
             }
         })
     }
@@ -265,7 +275,11 @@ impl Chunk {
 }
 
 /// A file with one row group, from consecutive blocks.
-pub(super) fn assemble(schema: &Schema, blocks: Vec<Pages>) -> Result<Bytes> {
+pub(super) fn assemble(
+    schema: &Schema,
+    properties: Arc<WriterProperties>,
+    blocks: Vec<Pages>,
+) -> Result<Bytes> {
     let rows = blocks.iter().map(|block| block.rows).sum();
     let mut blocks: Vec<_> =
         blocks.into_iter().map(|block| (block.columns.into_iter(), block.rows)).collect();
@@ -279,8 +293,7 @@ pub(super) fn assemble(schema: &Schema, blocks: Vec<Pages>) -> Result<Bytes> {
     let columns = ArrowSchemaConverter::new().convert(schema)?;
     let room =
         Vec::with_capacity(chunks.iter().map(|chunk| chunk.size() + 256).sum::<usize>() + 1024);
-    let mut file =
-        SerializedFileWriter::new(room, columns.root_schema_ptr(), Arc::new(super::properties()))?;
+    let mut file = SerializedFileWriter::new(room, columns.root_schema_ptr(), properties)?;
     let mut group = file.next_row_group()?;
     for (number, chunk) in chunks.into_iter().enumerate() {
         let description =

@@ -6,6 +6,8 @@ use serde::Serialize;
 
 use super::Definition;
 use super::capital::*;
+use super::entities::*;
+use super::evidence::*;
 use super::rows::{Row, decode, encode, row};
 use super::strategies::*;
 
@@ -16,7 +18,7 @@ row! {
     struct StatisticRow {
         /// The strategy's name; `base` is the study as written.
         strategy: String,
-        /// The company's name.
+        /// The company's, group's or entity's name.
         entity: String,
         /// What is described: see Metrics below.
         metric: String,
@@ -70,7 +72,7 @@ row! {
         strategy: String,
         /// The measure's name.
         measure: String,
-        /// `shapley`, `marginal` (last in), `stand_alone`, `euler` or `covariance`.
+        /// `shapley` or, for players within entities, `owen`; or `marginal` (last in), `stand_alone`, `euler` or `covariance`.
         method: String,
         /// The player's name: by default a line's, or `assets`.
         player: String,
@@ -86,6 +88,8 @@ row! {
         unscaled_capital: f64 = "money",
         /// The Monte Carlo standard error of `unscaled_capital`.
         unscaled_std_error: Option<f64> = "money",
+        /// In a group, the entity that the player is part of.
+        entity: Option<String>,
     }
 }
 
@@ -111,19 +115,27 @@ macro_rules! results {
                 }));)*
             }
 
+            /// The base's rows, with the `statistics` and `adequacy` of only this company, group or entity.
+            pub fn of_entity(&self, entity: &str) -> Results {
+                let mut own = self.of_strategy(super::BASE_STRATEGY);
+                own.statistics.retain(|row| row.entity == entity);
+                own.adequacy.retain(|row| row.entity == entity);
+                own
+            }
+
             pub fn of_strategy(&self, strategy: &str) -> Results {
                 Results { $($table: self.$table.iter().filter(|row| row.strategy == strategy).cloned().collect(),)* }
             }
 
-            pub(super) fn definitions() -> Vec<(&'static str, Vec<Definition>)> {
+            pub fn definitions() -> Vec<(&'static str, Vec<Definition>)> {
                 vec![$((stringify!($table), <$Row>::definitions())),*]
             }
 
             /// Each table that the run has, with its row count and its file.
-            pub(crate) fn encode(&self) -> Result<Vec<(&'static str, u64, Bytes)>> {
+            pub(crate) fn encode(&self, money: &str) -> Result<Vec<(&'static str, u64, Bytes)>> {
                 let mut files = Vec::new();
                 $(if files.len() < USUAL_TABLES || !self.$table.is_empty() {
-                    files.push((stringify!($table), self.$table.len() as u64, encode(&self.$table)?));
+                    files.push((stringify!($table), self.$table.len() as u64, encode(&self.$table, money)?));
                 })*
                 Ok(files)
             }
@@ -158,4 +170,11 @@ results! {
     comparison: ComparisonRow,
     sensitivities: SensitivityRow,
     covariances: CovarianceRow,
+    entity_capital: EntityCapitalRow,
+    entity_allocations: EntityAllocationRow,
+    exceedance: ExceedanceRow,
+    statements: StatementRow,
+    tail_drivers: DriverRow,
+    worst_paths: WorstPathRow,
+    convergence: ConvergenceRow,
 }

@@ -7,13 +7,13 @@ use arrow_array::types::{Float64Type, Int32Type, Int64Type};
 use arrow_array::{
     Array, ArrayRef, Float64Array, Int32Array, Int64Array, RecordBatch, StringArray,
 };
-use arrow_schema::{DataType, Field, Schema};
+use arrow_schema::{DataType, Field};
 use bytes::Bytes;
 use parquet::arrow::ArrowWriter;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReader;
 use parquet::errors::{ParquetError, Result};
 
-use super::{Definition, properties};
+use super::{Definition, described, descriptions, properties};
 
 /// A type that a column can hold.
 pub(super) trait Cell: Sized {
@@ -130,16 +130,19 @@ pub(super) fn read<T: Cell>(batch: &RecordBatch, column: &str, row: usize) -> Re
         .ok_or_else(|| ParquetError::General(format!("it has no column `{column}`")))
 }
 
-fn file(definitions: Vec<Definition>, arrays: Vec<ArrayRef>) -> Result<Bytes> {
-    let fields: Vec<Field> = definitions.into_iter().map(|definition| definition.field).collect();
-    let schema = Arc::new(Schema::new(fields));
-    let mut file = ArrowWriter::try_new(Vec::new(), schema.clone(), Some(properties()))?;
+fn file(definitions: &[Definition], arrays: Vec<ArrayRef>, money: &str) -> Result<Bytes> {
+    let schema = Arc::new(described(definitions, money));
+    let mut file = ArrowWriter::try_new(
+        Vec::new(),
+        schema.clone(),
+        Some(properties(vec![descriptions(definitions, money)])),
+    )?;
     file.write(&RecordBatch::try_new(schema, arrays)?)?;
     Ok(file.into_inner()?.into())
 }
 
-pub(super) fn encode<R: Row>(rows: &[R]) -> Result<Bytes> {
-    file(R::definitions(), R::arrays(rows))
+pub(super) fn encode<R: Row>(rows: &[R], money: &str) -> Result<Bytes> {
+    file(&R::definitions(), R::arrays(rows), money)
 }
 
 pub(super) fn decode<R: Row>(file: Bytes) -> Result<Vec<R>> {

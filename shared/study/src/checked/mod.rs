@@ -7,11 +7,14 @@ use toml::de::DeTable;
 use crate::FORMAT_VERSION;
 use crate::document::{Entries, Entry, Node};
 use crate::format::{Key, Kind, Need, STUDY, Table, Variant};
-use crate::problems::{Problems, Span, nearest};
+use crate::problems::{Problems, Span, Text, nearest};
 use crate::section::{Item, Section, Value};
 
 /// `None` if the text is not TOML of a version that can be read.
-pub(crate) fn document(text: &str, problems: &mut Problems) -> Option<Entries> {
+pub(crate) fn document(
+    Text { text, start: offset, .. }: &Text,
+    problems: &mut Problems,
+) -> Option<Entries> {
     let (root, errors) = DeTable::parse_recoverable(text);
     let mut lines = Vec::new();
     for error in errors.iter().take(1000) {
@@ -20,7 +23,10 @@ pub(crate) fn document(text: &str, problems: &mut Problems) -> Option<Entries> {
         // One slip often trips the parser several times on its line.
         if !lines.contains(&start) {
             lines.push(start);
-            let problem = problems.error(span, format!("this is not TOML: {}", error.message()));
+            let problem = problems.error(
+                span.start + offset..span.end + offset,
+                format!("this is not TOML: {}", error.message()),
+            );
             if let Some(help) = syntax_help(text[start..].lines().next().unwrap_or("")) {
                 problem.help(help);
             }
@@ -29,7 +35,7 @@ pub(crate) fn document(text: &str, problems: &mut Problems) -> Option<Entries> {
     if !errors.is_empty() {
         return None;
     }
-    let root = Entries::new(root.get_ref());
+    let root = Entries::new(root.get_ref(), *offset);
     if let Some(given) = root.get("format_version")
         && let Some(version) = given.whole()
         && version > i64::from(FORMAT_VERSION)

@@ -30,6 +30,7 @@ pub(super) static ECONOMY: Table = table("economy", "Interest, inflation and mar
     section("municipal", &MUNICIPAL),
     section("common_stock", &COMMON_STOCK),
     section("preferred_stock", &PREFERRED_STOCK),
+    section("scenarios", &super::models::SCENARIOS),
 ]);
 
 #[rustfmt::skip]

@@ -13,6 +13,10 @@ const FACTOR: Kind = Kind::Random(Bounds(0.0, 10.0), &DISTRIBUTION);
 #[rustfmt::skip]
 pub(super) static ENTITY: Table = table("entity", "A company.", &[
     required("name", Kind::Text, "The company's name. It keys its lines' random numbers."),
+    optional("currency", Kind::Text, "In a group, the currency of its amounts. The default is the group's."),
+    optional("parent", Kind::Text, "The entity that owns it. Leave it out of that one's balance sheet: it is added."),
+    number("ownership", Bounds(0.000001, 1.0), 1.0, "The share of it that its parent owns."),
+    section("support", &super::group::SUPPORT),
     section("balance_sheet", &BALANCE_SHEET),
     section("tax", &TAX),
     section("dividends", &DIVIDENDS),
@@ -21,6 +25,7 @@ pub(super) static ENTITY: Table = table("entity", "A company.", &[
     sections("line", &LINE),
     sections("treaty", &TREATY),
     sections("reinsurer", &REINSURER),
+    optional("measure", Kind::Tables(&super::study::MEASURE), "In a group, its own definitions of required capital, with the keys of `[[measure]]`. The default is the study's."),
 ]);
 
 #[rustfmt::skip]
@@ -75,6 +80,7 @@ static ASSET: Table = table("asset", "A class of investments. The portfolio is b
     number("minimum_risk_weight", FRACTION, 0.0, "Its share of the portfolio of a coalition that leaves the assets out. With no such weights, that portfolio is cash."),
     number("transaction_cost", Bounds(0.0, 0.1), 0.0, "The cost of buying or selling, as a share of the amount traded."),
     number("tax_exempt", FRACTION, 0.0, "The share of its income that is free of tax."),
+    optional("scenario_column", Kind::Text, "The column of `[economy.scenarios]` that has its total return."),
     section("factors", &ASSET_FACTORS),
 ]).by("kind", &[
     variant("cash", "Earns the one-year government rate.", &[]),
@@ -122,8 +128,9 @@ static EXPENSES: Table = table("expenses", "Underwriting expenses, paid as they 
 
 #[rustfmt::skip]
 static CORE: Table = table("core", "An accident year's losses other than large claims and catastrophes, gross of reinsurance.", &[
-    optional("loss_ratio", Kind::Random(Bounds(0.0, 10.0), &DISTRIBUTION), "The losses as a ratio to planned gross earned premium. Give this or `amount`."),
+    optional("loss_ratio", Kind::Random(Bounds(0.0, 10.0), &DISTRIBUTION), "The losses as a ratio to planned gross earned premium. Give this, `amount` or `simulations`."),
     optional("amount", Kind::Random(AMOUNT, &DISTRIBUTION), "The losses as an amount."),
+    section("simulations", &super::models::SIMULATIONS),
     number("reversion", FRACTION, 1.0, "The share of last year's departure from the mean that fades. At 1, with no momentum, years are independent."),
     number("momentum", Bounds(0.0, 0.99), 0.0, "The share of last year's change in that departure that is repeated."),
 ]);

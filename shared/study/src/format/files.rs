@@ -9,7 +9,7 @@ const fn one_of(name: &'static str, choices: &'static [&'static str], doc: &'sta
 }
 
 #[rustfmt::skip]
-const FILE: [Key; 8] = [
+pub(super) const FILE: [Key; 8] = [
     required("file", Kind::Text, "A CSV, TSV, xlsx or Parquet file, in the study's folder or below it. A run keeps a copy."),
     optional("sheet", Kind::Text, "The workbook's sheet."),
     optional("encoding", Kind::Text, "The text's encoding, such as `windows-1250`."),

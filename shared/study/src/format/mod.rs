@@ -6,10 +6,13 @@ mod economy;
 mod entity;
 mod files;
 mod formulas;
+mod group;
+mod models;
 mod strategies;
 mod study;
 mod treaties;
 
+pub(crate) use models::SERIES;
 pub(crate) use study::STUDY;
 pub(crate) use treaties::PRICES;
 

@@ -21,8 +21,11 @@ pub(crate) static STUDY: Table = table("study", "A Tailrace study.", &[
     key("years", Kind::Whole(1, 50), Need::Number(1.0), "How many years to project."),
     key("paths", Kind::Whole(1, MAX_PATHS as i64), Need::Number(100_000.0), "How many futures to simulate, unless `--paths` is given."),
     key("seed", Kind::Whole(0, i64::MAX), Need::Number(1.0), "Chooses the random numbers, unless `--seed` is given."),
+    optional("include", Kind::Texts, "More TOML files of the study, in its folder or below it. Their tables are added to these, in order."),
     section("economy", &ECONOMY),
-    required("entity", Kind::Tables(&ENTITY), "The company. This release takes exactly one."),
+    key("entity", Kind::Tables(&ENTITY), Need::Unless("include"), "The company, or each company of a group."),
+    section("group", &super::group::GROUP),
+    sections("currency", &super::group::CURRENCY),
     sections("catastrophe", &CATASTROPHE),
     sections("copula", &COPULA),
     sections("shock", &SHOCK),
@@ -53,19 +56,27 @@ static DEFAULT: Table = table("default", "A stand-in for a figure that is not ye
 #[rustfmt::skip]
 static CATASTROPHE: Table = table("catastrophe", "A peril whose events hit one or more lines at once.", &[
     required("name", Kind::Text, "The peril's name. It keys the peril's random numbers."),
-    required("frequency", Kind::Random(AMOUNT, &COUNT), "The number of events in a year."),
-    required("severity", Kind::Random(AMOUNT, &DISTRIBUTION), "The company's gross loss from one event."),
-    required("shares", Kind::Tables(&SHARE), "How each event's loss falls on the lines. The shares add up to 1."),
+    key("frequency", Kind::Random(AMOUNT, &COUNT), Need::Unless("table"), "The number of events in a year."),
+    key("severity", Kind::Random(AMOUNT, &DISTRIBUTION), Need::Unless("table"), "The gross loss from one event."),
+    key("shares", Kind::Tables(&SHARE), Need::Unless("table"), "How each event's loss falls on the lines. The shares add up to 1."),
+    optional("currency", Kind::Text, "In a group, the currency of its losses. The default is the group's."),
+    optional("table", Kind::Tables(&super::models::EVENT_TABLE), "A catastrophe model's tables, in place of `frequency`, `severity` and `shares`."),
+    optional("years", Kind::Whole(1, 20_000_000), "How many years a year-event table simulated, with those that have no row."),
+    optional("samples", Kind::Whole(1, 20_000_000), "How many samples it has of each year. The default is its highest."),
+    optional("repeats", Kind::Choice(&["add", "separate"]), "Its rows with the same year, event, date and segment are parts of one loss, or separate events. Without this they are refused."),
+    number("correlation", FRACTION, 1.0, "In an event loss table with one deviation, between the secondary uncertainty of an event's segments."),
+    key("cap_deviations", Kind::Flag, Need::False, "Cut down an event's deviation if no beta distribution has it."),
 ]);
 
 #[rustfmt::skip]
-static SHARE: Table = table("catastrophe_share", "One line's part of every event.", &[
-    required("line", Kind::Text, "The line's name."),
+pub(super) static SHARE: Table = table("catastrophe_share", "One line's part of every event.", &[
+    required("line", Kind::Text, "The line's name. In a group it is `ENTITY.LINE`."),
+    optional("segment", Kind::Text, "In a table, the only segment that this share is of, such as `\"1\"`."),
     number("share", FRACTION, 1.0, "Its share of the event's loss."),
 ]);
 
 #[rustfmt::skip]
-const MEMBERS: Key = required("members", Kind::Texts, "The risks concerned, each `LINE.core` or `LINE.reserves`. Reserves take the first year's draw.");
+const MEMBERS: Key = required("members", Kind::Texts, "The risks concerned, each `LINE.core` or `LINE.reserves`, after `ENTITY.` in a group. Reserves take the first year's draw.");
 #[rustfmt::skip]
 pub(super) const CORRELATIONS: Key = required("correlation", Kind::Correlations, "One number for every pair, or a matrix in the members' order: whole, or its lower triangle with the diagonal.");
 #[rustfmt::skip]
@@ -107,7 +118,7 @@ const TAIL: &[Key] = &[required("level", Kind::Number(LEVEL), "The probability, 
 const SPREAD: Key = choice("basis", &["zero"], "Capital is the statistic itself, which is already taken about the mean.");
 
 #[rustfmt::skip]
-static MEASURE: Table = table("measure", "A definition of required capital. With none, the study gets `tvar`: 99% TVaR of `ultimate_surplus` in year 1.", &[
+pub(super) static MEASURE: Table = table("measure", "A definition of required capital. With none, the study gets `tvar`: 99% TVaR of `ultimate_surplus` in year 1.", &[
     required("name", Kind::Text, "The measure's name in the results."),
     choice("variable", &["ultimate_surplus", "surplus", "economic_surplus", "net_losses"], "What is measured: the fall in that surplus from the opening balance sheet, or the ultimate net losses on opening reserves and all accident years so far."),
     key("year", Kind::Whole(1, 50), Need::Number(1.0), "The year at whose end the variable is taken."),
@@ -131,7 +142,7 @@ static MEASURE: Table = table("measure", "A definition of required capital. With
 
 #[rustfmt::skip]
 static ALLOCATION: Table = table("allocation", "The game that shares capital out.", &[
-    choice("players", &["lines", "accident_years", "company"], "`lines` makes a player of each line, and of the assets if there are classes. `accident_years` splits each line into its opening reserves and its new business. `company` measures only the whole."),
+    choice("players", &["lines", "accident_years", "company", "entities"], "`lines` makes a player of each line, and of the assets if there are classes. `accident_years` splits each line into its opening reserves and its new business. `company` measures only the whole. `entities` makes one player of each entity of a group."),
     sections("player", &PLAYER),
     optional("orders", Kind::Whole(ORDERS.0 as i64, ORDERS.1 as i64), "Sample this many orders of joining for Shapley values. The default is to value every coalition of up to 12 players, and to sample 4,096 / players orders of more."),
     choice("non_members", &["expected", "removed"], "A line outside a coalition has its `expected` flows, or is `removed` as if never written. On basis `zero`, only `removed` credits each line with its own expected profit."),
@@ -142,12 +153,14 @@ static ALLOCATION: Table = table("allocation", "The game that shares capital out
 #[rustfmt::skip]
 static PLAYER: Table = table("player", "Several lines as one player. These players come first, and what none of them holds plays alone.", &[
     required("name", Kind::Text, "The player's name in the results."),
+    optional("entity", Kind::Text, "In a group, the entity that it is part of."),
     optional("lines", Kind::Texts, "Its lines."),
     key("assets", Kind::Flag, Need::False, "Whether it holds the assets."),
 ]);
 
 #[rustfmt::skip]
-static STATISTICS: Table = table("statistics", "The levels in the `statistics` table, at most 20 of each.", &[
+static STATISTICS: Table = table("statistics", "The levels in the `statistics` and `exceedance` tables, at most 20 of each.", &[
     key("quantiles", Kind::Numbers(LEVEL), Need::Numbers(&[0.005, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99, 0.995]), "Quantiles of every metric."),
     key("tail_levels", Kind::Numbers(LEVEL), Need::Numbers(&[0.95, 0.99, 0.995]), "Levels of VaR and TVaR, for the metrics that are losses."),
+    key("return_periods", Kind::Numbers(Bounds(1.01, 1e6)), Need::Numbers(&[2.0, 5.0, 10.0, 25.0, 50.0, 100.0, 200.0, 250.0, 500.0, 1000.0]), "In years, the points of the `exceedance` table."),
 ]);

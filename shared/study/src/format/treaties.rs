@@ -27,7 +27,8 @@ const TOWER: &[Key] = &[
 pub(super) static TREATY: Table = table("treaty", "A treaty on the losses that occur in each projected year, or on the opening reserves. Each sees losses net of the treaties above it in the file.", &[
     required("name", Kind::Text, "The treaty's name."),
     optional("lines", Kind::Texts, "The lines covered. The default is every line that has the losses concerned."),
-    optional("reinsurer", Kind::Text, "The `[[entity.reinsurer]]` that may fail to pay it."),
+    optional("reinsurer", Kind::Text, "The `[[entity.reinsurer]]` that may fail to pay it, or the entity of the group that assumes it."),
+    optional("holder", Kind::Text, "For a group's cover on totals, the entity that pays for it and collects on it."),
 ]).by("kind", &[
     variant("per_risk", "Excess of loss on each large claim.", TOWER),
     variant("catastrophe", "Excess of loss on each catastrophe event, over the covered lines together.", TOWER),

@@ -40,6 +40,7 @@ impl Resolver<'_> {
             transaction_cost: table.number("transaction_cost"),
             tax_exempt: table.number("tax_exempt"),
             turnover: table.optional_number("turnover").unwrap_or(0.0),
+            column: self.scenario_column(table),
         };
         tables.iter().enumerate().map(class).collect()
     }

@@ -35,12 +35,21 @@ impl Resolver<'_> {
                     .error(table.span_of("members"), "a copula needs at least two members");
             }
             for member in &members {
+                if let Risk::Core(line) = *member
+                    && self.lines[line].table("core").is_some_and(|core| core.has("simulations"))
+                {
+                    let message = format!(
+                        "a copula has no hold on `{}`, whose losses come from a file",
+                        self.line_names[line]
+                    );
+                    self.problems.error(table.span_of("members"), message);
+                }
                 if let Risk::Reserves(line) = *member
                     && self.lines[line].nested_number("reserves", "correlation") == 0.0
                 {
                     let message = format!(
                         "a copula has no hold on the reserves of `{}`, whose `correlation` is 0",
-                        self.lines[line].text("name")
+                        self.line_names[line]
                     );
                     self.problems.error(table.span_of("members"), message);
                 }
@@ -100,7 +109,9 @@ impl Resolver<'_> {
         let index = self.line_index(line, span.clone())?;
         let given = self.lines[index].get(part);
         let exists = match given.table() {
-            Some(core) if part == "core" => core.has("loss_ratio") || core.has("amount"),
+            Some(core) if part == "core" => {
+                ["loss_ratio", "amount", "simulations"].iter().any(|key| core.has(key))
+            }
             _ => self.lines[index].has(part),
         };
         if !exists {
@@ -110,7 +121,7 @@ impl Resolver<'_> {
     }
 
     fn refuse_risk(&mut self, item: &Item) {
-        let names = self.lines.iter().map(|line| line.text("name"));
+        let names = self.line_names.iter();
         let known: Vec<String> =
             names.flat_map(|name| [format!("{name}.core"), format!("{name}.reserves")]).collect();
         let message = format!("`{}` must be `LINE.core` or `LINE.reserves`", item.text());

@@ -22,7 +22,7 @@ fn stock(table: &Section, loadings: [f64; 3]) -> Stock {
 
 impl Resolver<'_> {
     pub(super) fn economy(&mut self) -> Economy {
-        let mut economy = Economy::default();
+        let mut economy = Economy { currencies: self.currencies(), ..Economy::default() };
         let Some(table) = self.root.table("economy") else { return economy };
         if let Some(interest) = table.table("interest") {
             if interest.numbers("maturities").windows(2).any(|pair| pair[0] >= pair[1]) {
@@ -52,6 +52,8 @@ impl Resolver<'_> {
             economy.municipal = Some(self.market(table, municipal));
         }
         self.stocks(table, &mut economy);
+        economy.scenarios =
+            table.table("scenarios").and_then(|file| self.scenario_file(table, file));
         economy
     }
 

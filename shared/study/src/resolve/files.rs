@@ -1,13 +1,50 @@
-//! The data files that a study reads: columns of observations, and triangles to bootstrap.
+//! The data files that a study reads, each once: among them columns of observations, and triangles to bootstrap.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use bytes::Bytes;
 
 use tailrace_math::{Distribution, Law};
 use tailrace_reserving::{Tail, Triangle, reserve_ratios, reserves_by_year};
 use tailrace_tables::triangles::{self, Selection};
-use tailrace_tables::{Input, Options, Table, month_ending};
+use tailrace_tables::{Filter, Input, Options, Table, month_ending};
 
 use super::Resolver;
 use crate::section::Section;
-use crate::{DataFile, MAX_DATA_BYTES};
+use crate::{DataFile, Loaded, MAX_DATA_BYTES, ReadFile};
+
+/// The most files in a folder that is read as one table.
+const MOST_PARTS: usize = 10_000;
+
+/// What has been read so far, for the study and its strategies.
+#[derive(Default)]
+pub(crate) struct Inputs {
+    pub(crate) files: Vec<DataFile>,
+    pub(crate) detected: Vec<(String, Vec<String>)>,
+    /// Each large input, with all that its reading depended on.
+    loaded: Vec<(String, Arc<dyn Any + Send + Sync>)>,
+}
+
+impl Inputs {
+    pub(crate) fn file(&mut self, read: ReadFile, name: &str) -> Result<Bytes, String> {
+        if !is_within_folder(name) {
+            return Err(OUTSIDE.into());
+        } else if let Some(file) = self.files.iter().find(|file| file.name == name) {
+            return Ok(file.bytes.clone());
+        }
+        let bytes = read(name).map_err(|cause| format!("cannot read {name}: {cause}"))?;
+        if bytes.len() + self.files.iter().map(|file| file.bytes.len()).sum::<usize>()
+            > MAX_DATA_BYTES
+        {
+            return Err(format!("a study's files may be {} MiB in all", MAX_DATA_BYTES >> 20));
+        }
+        self.files.push(DataFile { name: name.into(), bytes: bytes.clone() });
+        Ok(bytes)
+    }
+}
+
+const OUTSIDE: &str = "a file must be in the study's folder or below it, with `/` between names";
 
 /// What a line takes from its triangle.
 pub(super) struct Bootstrapped {
@@ -17,7 +54,7 @@ pub(super) struct Bootstrapped {
     pub(super) valued_in: i64,
 }
 
-fn text(table: &Section, key: &str) -> Option<String> {
+pub(super) fn text(table: &Section, key: &str) -> Option<String> {
     table.has(key).then(|| table.text(key).into())
 }
 
@@ -32,11 +69,33 @@ fn is_within_folder(name: &str) -> bool {
     name.split('/').all(is_plain) && !name.eq_ignore_ascii_case("study.toml")
 }
 
+pub(super) fn filter(table: &Section) -> Result<Filter, String> {
+    table
+        .get("where")
+        .list()
+        .iter()
+        .map(|item| triangles::condition(item.text()))
+        .collect::<Result<_, _>>()
+        .map(Filter)
+}
+
+/// The keys that say how a file is read.
+pub(super) fn options(table: &Section) -> Options {
+    Options {
+        encoding: text(table, "encoding"),
+        delimiter: word(table, "delimiter"),
+        decimal: word(table, "decimal"),
+        sheet: text(table, "sheet"),
+        header_row: table.whole("header_row").map(|row| row as u64),
+        last_row: table.whole("last_row").map(|row| row as u64),
+        keep_totals: table.flag("keep_totals"),
+    }
+}
+
 fn selection(table: &Section) -> Result<Selection, String> {
-    let only = table.get("where").list().iter().map(|item| triangles::condition(item.text()));
     Ok(Selection {
         value: text(table, "value"),
-        only: only.collect::<Result<_, _>>()?,
+        only: filter(table)?.0,
         origin: text(table, "origin"),
         development: text(table, "development"),
         layout: word(table, "layout"),
@@ -68,35 +127,63 @@ fn only_triangle(file: &Table, table: &Section) -> Result<Triangle, String> {
 }
 
 impl Resolver<'_> {
-    fn open(&mut self, table: &Section) -> Result<Table, String> {
+    pub(super) fn open(&mut self, name: &str, table: &Section) -> Result<Table, String> {
+        let bytes = self.inputs.file(self.read, name)?;
+        Table::open(name, Input::Bytes(bytes), &options(table)).map_err(|error| error.0)
+    }
+
+    /// The file that `table` names, or each file of the folder that it names.
+    pub(super) fn open_parts(&mut self, table: &Section) -> Result<Vec<Table>, String> {
         let name = table.text("file");
-        if !is_within_folder(name) {
-            return Err(
-                "a file must be in the study's folder or below it, with `/` between names".into()
-            );
+        let Some(folder) = name.strip_suffix('/') else { return Ok(vec![self.open(name, table)?]) };
+        if !is_within_folder(folder) {
+            return Err(OUTSIDE.into());
         }
-        let bytes = match self.files.iter().find(|file| file.name == name) {
-            Some(file) => file.bytes.clone(),
-            None => {
-                let bytes =
-                    (self.read)(name).map_err(|cause| format!("cannot read {name}: {cause}"))?;
-                self.files.push(DataFile { name: name.into(), bytes: bytes.clone() });
-                bytes
+        let listing = (self.read)(name).map_err(|cause| format!("cannot read {name}: {cause}"))?;
+        let listing = String::from_utf8_lossy(&listing);
+        // Other programs leave files such as `_SUCCESS` and `.DS_Store` beside a table's.
+        let mut parts: Vec<&str> =
+            listing.lines().filter(|part| !part.starts_with(['.', '_', '~'])).collect();
+        parts.sort_unstable();
+        if !(1..=MOST_PARTS).contains(&parts.len()) {
+            return Err(format!(
+                "{name} has {} files, and must have from 1 to {MOST_PARTS}",
+                parts.len()
+            ));
+        }
+        parts.into_iter().map(|part| self.open(&format!("{name}{part}"), table)).collect()
+    }
+
+    pub(super) fn note_detected(&mut self, file: &Table) {
+        let found = (file.name().into(), file.detected());
+        if !self.inputs.detected.contains(&found) {
+            self.inputs.detected.push(found);
+        }
+    }
+
+    /// `None` once the cause has been reported, at the `file` of `table`.
+    pub(super) fn reported<T>(&mut self, table: &Section, result: Result<T, String>) -> Option<T> {
+        let report = |cause: &String| {
+            let problem = self.problems.error(table.span_of("file"), cause);
+            if cause.contains(" --") {
+                problem.help("in a study, a flag such as --header-row is the key `header_row`");
             }
         };
-        if self.files.iter().map(|file| file.bytes.len()).sum::<usize>() > MAX_DATA_BYTES {
-            return Err(format!("a study's files may be {} MiB in all", MAX_DATA_BYTES >> 20));
+        result.inspect_err(report).ok()
+    }
+
+    /// What `load` gives, unless something with this `key` has been loaded already.
+    pub(super) fn loaded<T: Any + Send + Sync>(
+        &mut self,
+        key: String,
+        load: impl FnOnce(&mut Self) -> Option<T>,
+    ) -> Option<Loaded<T>> {
+        if let Some((_, known)) = self.inputs.loaded.iter().find(|known| known.0 == key) {
+            return known.clone().downcast().ok().map(Loaded);
         }
-        let options = Options {
-            encoding: text(table, "encoding"),
-            delimiter: word(table, "delimiter"),
-            decimal: word(table, "decimal"),
-            sheet: text(table, "sheet"),
-            header_row: table.whole("header_row").map(|row| row as u64),
-            last_row: table.whole("last_row").map(|row| row as u64),
-            keep_totals: table.flag("keep_totals"),
-        };
-        Table::open(name, Input::Bytes(bytes), &options).map_err(|error| error.0)
+        let found = Arc::new(load(self)?);
+        self.inputs.loaded.push((key, found.clone()));
+        Some(Loaded(found))
     }
 
     /// Reads the file that `table` names. `None` once a mistake has been reported.
@@ -108,18 +195,12 @@ impl Resolver<'_> {
         if !table.is_sound() {
             return None;
         }
-        let result = self.open(table).and_then(|file| {
+        let result = self.open(table.text("file"), table).and_then(|file| {
             let found = read(&file)?;
-            self.detected.push((file.name().into(), file.detected()));
+            self.note_detected(&file);
             Ok(found)
         });
-        let report = |cause: &String| {
-            let problem = self.problems.error(table.span_of("file"), cause);
-            if cause.contains(" --") {
-                problem.help("in a study, a flag such as --header-row is the key `header_row`");
-            }
-        };
-        result.inspect_err(report).ok()
+        self.reported(table, result)
     }
 
     pub(super) fn observations(&mut self, table: &Section) -> Option<Vec<f64>> {

@@ -1,11 +1,11 @@
-//! Lines of business, and the catastrophes that hit them.
+//! Lines of business.
 
 use tailrace_math::{Distribution, Law};
 
 use super::Resolver;
 use super::files::Bootstrapped;
 use crate::section::Section;
-use crate::{Catastrophe, Core, Line, Premium, Reserve, Yearly};
+use crate::{Core, Line, Premium, Reserve, Yearly};
 
 const LONGEST_PATTERN: usize = 100;
 
@@ -21,8 +21,11 @@ impl Resolver<'_> {
 
     fn unchanged_line(&self, table: &Section) -> Option<Line> {
         let (root, base) = self.base?;
-        let at =
-            root.tables("entity").first()?.tables("line").iter().position(|old| *old == table)?;
+        let at = root
+            .tables("entity")
+            .iter()
+            .flat_map(|one| one.tables("line"))
+            .position(|old| old == table)?;
         base.entity.lines.get(at).cloned()
     }
 
@@ -115,23 +118,31 @@ impl Resolver<'_> {
     }
 
     fn core(&mut self, core: &Section, premium: &Premium) -> Option<Core> {
-        if !core.has("loss_ratio") && !core.has("amount") {
+        if ["loss_ratio", "amount", "simulations"].iter().all(|key| !core.has(key)) {
             // The format fills in a table that was left out.
             if core.number("reversion") < 1.0 || core.number("momentum") > 0.0 {
                 self.either(core, "loss_ratio", "amount");
             }
             return None;
         }
-        let is_loss_ratio = self.either(core, "loss_ratio", "amount")? == "loss_ratio";
+        let key = self.one_of(core, &["loss_ratio", "amount", "simulations"])?;
+        let file = core.table("simulations");
+        let is_loss_ratio =
+            key == "loss_ratio" || file.is_some_and(|file| file.flag("are_loss_ratios"));
         if is_loss_ratio && (0..self.years).all(|index| premium.planned_earned(index) == 0.0) {
             let message = "a loss ratio needs premium, and this line earns none";
-            self.problems.error(core.span_of("loss_ratio"), message);
+            self.problems.error(core.span_of(key), message);
         }
+        let (distribution, simulations) = match file {
+            Some(file) => {
+                self.simulations(file, is_loss_ratio).map(|(means, all)| (means, Some(all)))?
+            }
+            None if is_loss_ratio => (self.ratio(core, key), None),
+            None => (self.distribution(core.get(key)), None),
+        };
         Some(Core {
-            distribution: match is_loss_ratio {
-                true => self.ratio(core, "loss_ratio"),
-                false => self.distribution(core.get("amount")),
-            },
+            distribution,
+            simulations,
             is_loss_ratio,
             reversion: core.number("reversion"),
             momentum: core.number("momentum"),
@@ -209,23 +220,5 @@ impl Resolver<'_> {
             Reserve { accident_year, age, amount, development }
         };
         found.reserves.iter().map(reserve).collect()
-    }
-
-    pub(super) fn catastrophes(&mut self) -> Vec<Catastrophe> {
-        let tables = self.root.tables("catastrophe");
-        self.unique_names("a catastrophe", &tables);
-        tables.into_iter().filter_map(|table| self.catastrophe(table)).collect()
-    }
-
-    fn catastrophe(&mut self, table: &Section) -> Option<Catastrophe> {
-        let entries = table.tables("shares");
-        let mut shares: Vec<f64> = entries.iter().map(|entry| entry.number("share")).collect();
-        if table.get("shares").is_sound() {
-            shares = self.whole_shares("the lines' shares", &shares, table.span_of("shares"));
-        }
-        let named = entries.iter().map(|entry| entry.get("line"));
-        let lines = self.distinct_lines(named);
-        let events = self.occurrences(table)?;
-        Some(Catastrophe { events, shares: lines?.into_iter().zip(shares).collect() })
     }
 }

@@ -11,10 +11,7 @@ const MAX_LEVELS: usize = 20;
 
 impl Resolver<'_> {
     pub(super) fn measures(&mut self) -> Vec<Measure> {
-        let tables = self.root.tables("measure");
-        self.unique_names("a measure", &tables);
-        self.at_most(MAX_MEASURES, "measures", &tables);
-        if tables.is_empty() {
+        if self.root.tables("measure").is_empty() {
             return vec![Measure {
                 name: "tvar".into(),
                 variable: Variable { quantity: Quantity::UltimateSurplus, year: 1 },
@@ -23,6 +20,13 @@ impl Resolver<'_> {
                 multiple: None,
             }];
         }
+        self.measures_of(self.root)
+    }
+
+    pub(super) fn measures_of(&mut self, owner: &Section) -> Vec<Measure> {
+        let tables = owner.tables("measure");
+        self.unique_names("a measure", &tables);
+        self.at_most(MAX_MEASURES, "measures", &tables);
         tables.into_iter().filter_map(|table| self.measure(table)).collect()
     }
 

@@ -6,6 +6,7 @@
 mod adequacy;
 mod assets;
 mod balance_sheet;
+mod catastrophes;
 mod comparison;
 mod defaults;
 mod dependence;
@@ -13,83 +14,124 @@ mod distributions;
 mod economy;
 mod files;
 mod formulas;
+mod group;
 mod lines;
 mod measures;
 mod players;
 mod pricing;
+mod scenarios;
 mod treaties;
+
+pub(crate) use files::Inputs;
 
 use crate::problems::{Problems, Span};
 use crate::section::{Item, Section};
 use crate::{
-    DataFile, DividendRule, Dividends, Entity, MinimumTax, NonMembers, ReadFile, Scope, Study,
+    Catastrophe, DividendRule, Dividends, Entity, MinimumTax, NonMembers, ReadFile, Scope, Study,
     Yearly,
 };
 
 struct Resolver<'a> {
     problems: &'a mut Problems,
     root: &'a Section,
+    entities: Vec<&'a Section>,
+    /// What is in hand: one entity, or the group as a whole. Its lines are named by `line_names`.
     entity: &'a Section,
     lines: Vec<&'a Section>,
+    line_names: Vec<String>,
     years: usize,
     read: ReadFile<'a>,
+    inputs: &'a mut Inputs,
     /// The study as written, if this is a strategy. What it has resolved already is not done again.
     base: Option<(&'a Section, &'a Study)>,
-    files: Vec<DataFile>,
-    detected: Vec<(String, Vec<String>)>,
 }
 
 pub(crate) fn study(
     root: &Section,
-    read: ReadFile,
+    (read, inputs): (ReadFile, &mut Inputs),
     base: Option<(&Section, &Study)>,
     problems: &mut Problems,
 ) -> Option<Study> {
     let entities = root.tables("entity");
-    if let Some(second) = entities.get(1) {
-        problems.error(second.span.clone(), "this release takes only one entity");
-    }
     if entities.is_empty() && root.get("entity").is_sound() {
-        problems.error(root.span_of("entity"), "a study needs one entity");
+        problems.error(root.span_of("entity"), "a study needs an entity");
     }
-    let entity = *entities.first()?;
-    let years = root.whole("years").unwrap_or(1) as usize;
-    let files = base.map_or(Vec::new(), |base| base.1.files.clone());
-    let (lines, detected) = (entity.tables("line"), Vec::new());
-    Resolver { problems, root, entity, lines, years, read, base, files, detected }.study()
+    let (entity, years) = (*entities.first()?, root.whole("years").unwrap_or(1) as usize);
+    let (lines, line_names) = Default::default();
+    Resolver { problems, root, entities, entity, lines, line_names, years, read, inputs, base }
+        .study()
 }
 
 impl Resolver<'_> {
-    fn study(mut self) -> Option<Study> {
-        let root = self.root;
-        let economy = self.economy();
-        let catastrophes = self.catastrophes();
+    fn is_group(&self) -> bool {
+        self.entities.len() > 1 || self.root.is_given("group")
+    }
+
+    /// Takes in hand the entity with this index, or else all of them.
+    fn turn_to(&mut self, entity: Option<usize>) {
+        let entities = entity.map_or(&self.entities[..], |at| &self.entities[at..=at]);
+        self.entity = self
+            .root
+            .table("group")
+            .filter(|_| entity.is_none() && self.is_group())
+            .unwrap_or(entities[0]);
+        let lines = entities
+            .iter()
+            .flat_map(|owner| owner.tables("line").into_iter().map(move |line| (owner, line)));
+        let name = |(owner, line): (&&Section, &Section)| match line.text("name") {
+            name if entities.len() > 1 && !name.is_empty() => {
+                format!("{}.{name}", owner.text("name"))
+            }
+            name => name.into(),
+        };
+        (self.line_names, self.lines) =
+            (lines.clone().map(name).collect(), lines.map(|one| one.1).collect());
+    }
+
+    /// The entity with this index, whose first line is the study's `first_line`.
+    fn company(
+        &mut self,
+        (index, first_line): (usize, usize),
+        catastrophes: &[Catastrophe],
+    ) -> Entity {
+        self.turn_to(Some(index));
         let (assets, lines) = (self.assets(), self.lines());
-        let entity = Entity {
+        let minimum_tax = self.entity.table("tax").filter(|tax| tax.number("minimum_rate") > 0.0);
+        Entity {
             name: self.entity.text("name").into(),
             opening: self.balance_sheet(&assets, &lines),
             tax_rate: self.entity.nested_number("tax", "rate"),
             loss_carry_forward: self.entity.nested_number("tax", "loss_carry_forward"),
-            minimum_tax: self
-                .entity
-                .table("tax")
-                .filter(|tax| tax.number("minimum_rate") > 0.0)
-                .map(|tax| MinimumTax {
-                    rate: tax.number("minimum_rate"),
-                    exempt_share: tax.number("minimum_exempt_share"),
-                }),
+            minimum_tax: minimum_tax.map(|tax| MinimumTax {
+                rate: tax.number("minimum_rate"),
+                exempt_share: tax.number("minimum_exempt_share"),
+            }),
             dividends: self.dividends(),
             reinsurers: self.reinsurers(),
-            treaties: self.treaties(&lines, &catastrophes),
+            treaties: self.treaties(&lines, &vec![1.0; lines.len()], (first_line, catastrophes)),
             assets,
             lines,
+        }
+    }
+
+    fn study(mut self) -> Option<Study> {
+        let root = self.root;
+        self.turn_to(None);
+        let economy = self.economy();
+        let (catastrophes, measures) = (self.catastrophes(), self.measures());
+        let (entity, group) = match self.is_group() {
+            true => {
+                self.group(&catastrophes, &measures).map(|(whole, group)| (whole, Some(group)))?
+            }
+            false => (self.single_company(&catastrophes), None),
         };
         let (dependences, shocks) = (self.dependences(), self.shocks());
-        let (measures, (players, design)) = (self.measures(), self.players(&entity));
-        let [quantiles, tail_levels] =
-            ["quantiles", "tail_levels"].map(|key| self.levels("statistics", key));
+        let (players, design) = self.players(&entity, group.as_ref());
+        let [quantiles, tail_levels, return_periods] =
+            ["quantiles", "tail_levels", "return_periods"]
+                .map(|key| self.levels("statistics", key));
         let cash_yield = economy.government.curve.at(1.0);
-        Some(Study {
+        let study = Study {
             adequacy: self.adequacy(),
             analysis: self.analysis(),
             comparison: self.comparison(&entity, &measures)?,
@@ -114,8 +156,9 @@ impl Resolver<'_> {
             },
             warnings: Vec::new(),
             defaults: defaults::remaining(root),
-            files: self.files,
-            detected: self.detected,
+            assumptions: Default::default(),
+            files: Vec::new(),
+            detected: Vec::new(),
             economy,
             entity,
             catastrophes,
@@ -126,7 +169,11 @@ impl Resolver<'_> {
             design,
             quantiles,
             tail_levels,
-        })
+            return_periods,
+            group,
+        };
+        self.check_scenarios(&study);
+        Some(study)
     }
 
     fn dividends(&self) -> Dividends {
@@ -205,12 +252,13 @@ impl Resolver<'_> {
 
     /// The index of the line called `name`.
     fn line_index(&mut self, name: &str, span: Span) -> Option<usize> {
-        let names: Vec<&str> = self.lines.iter().map(|line| line.text("name")).collect();
+        let names = &self.line_names;
         // If a name was refused, this may well be it.
-        let all_named = !names.contains(&"") && !self.entity.get("line").is_refused();
+        let all_named = !names.contains(&String::new())
+            && self.entities.iter().all(|one| !one.get("line").is_refused());
         let index = names.iter().position(|known| !name.is_empty() && *known == name);
         if index.is_none() && all_named && !name.is_empty() {
-            self.problems.error(span, format!("there is no line `{name}`")).suggest(name, &names);
+            self.problems.error(span, format!("there is no line `{name}`")).suggest(name, names);
         }
         index
     }

@@ -6,7 +6,13 @@ use crate::section::{Item, Section};
 use crate::{Catastrophe, Cover, Layer, Line, Load, Reinsurer, Treaty, Yearly};
 
 impl Resolver<'_> {
-    pub(super) fn treaties(&mut self, lines: &[Line], catastrophes: &[Catastrophe]) -> Vec<Treaty> {
+    /// `rates` turn the `lines`' amounts into the treaties'. The first of them is the study's `first_line`.
+    pub(super) fn treaties(
+        &mut self,
+        lines: &[Line],
+        rates: &[f64],
+        (first_line, catastrophes): (usize, &[Catastrophe]),
+    ) -> Vec<Treaty> {
         let tables = self.entity.tables("treaty");
         self.unique_names("a treaty", &tables);
         let all_perils_known = self.root.get("catastrophe").is_sound()
@@ -18,12 +24,16 @@ impl Resolver<'_> {
             self.entity.tables("reinsurer").iter().map(|one| one.text("name")).collect();
         let has_events = |line: usize| {
             !all_perils_known
-                || catastrophes.iter().any(|peril| peril.shares.iter().any(|share| share.0 == line))
+                || catastrophes
+                    .iter()
+                    .any(|peril| peril.shares.iter().any(|share| share.0 == first_line + line))
         };
         let mut treaties: Vec<Treaty> = Vec::new();
         for table in tables {
             let Some(mut cover) = self.cover(table) else { continue };
+            let parties = self.parties(table, &cover, &reinsurers);
             let covered = match cover {
+                _ if parties.covers_assumed => Some((0..lines.len()).collect()),
                 Cover::PerRisk(_) => self.covered(table, "large claims", &|line| has_claims[line]),
                 Cover::Catastrophe(_) => self.covered(table, "catastrophes", &has_events),
                 Cover::Retroactive(_) => {
@@ -33,12 +43,22 @@ impl Resolver<'_> {
             };
             let Some(covered) = covered else { continue };
             if let Cover::Retroactive(layers) = &mut cover {
-                let booked = covered.iter().map(|&line| lines[line].opening_reserve()).sum();
+                let booked =
+                    covered.iter().map(|&line| lines[line].opening_reserve() * rates[line]).sum();
                 self.put_in_amounts(table, layers, booked);
             }
-            let reinsurer = self.named(table, "reinsurer", &reinsurers);
-            let treaty =
-                Treaty { name: table.text("name").into(), lines: covered, cover, reinsurer };
+            let reinsurer = if parties.assumer.is_some() {
+                None
+            } else {
+                self.named(table, "reinsurer", &reinsurers)
+            };
+            let treaty = Treaty {
+                name: table.text("name").into(),
+                lines: covered,
+                cover,
+                reinsurer,
+                parties,
+            };
             self.check_order(table, &treaty, &treaties);
             self.check_subject_premium(table, &treaty, lines);
             treaties.push(treaty);
@@ -228,13 +248,17 @@ impl Resolver<'_> {
 
     /// A stop loss's recovery belongs to no one claim or line, so only a cover on a total that
     /// includes all its lines can be net of it.
-    fn check_order(&mut self, table: &Section, treaty: &Treaty, earlier: &[Treaty]) {
+    pub(super) fn check_order(&mut self, table: &Section, treaty: &Treaty, earlier: &[Treaty]) {
         let is_retroactive = |treaty: &Treaty| matches!(treaty.cover, Cover::Retroactive(_));
         let on_same_losses =
             earlier.iter().filter(|before| is_retroactive(before) == is_retroactive(treaty));
         for before in on_same_losses.filter(|before| before.cover.is_aggregate()) {
             let shared = before.lines.iter().filter(|line| treaty.lines.contains(line)).count();
-            if shared > 0 && !(treaty.cover.is_aggregate() && shared == before.lines.len()) {
+            let is_whole = shared == before.lines.len()
+                && (!before.parties.covers_assumed || !table.has("lines"));
+            if (shared > 0 || before.parties.covers_assumed)
+                && !(treaty.cover.is_aggregate() && is_whole)
+            {
                 let kind = if is_retroactive(before) { "cover on reserves" } else { "stop loss" };
                 let message = format!("this treaty cannot follow the {kind} `{}`", before.name);
                 self.problems.error(table.span.clone(), message).help(format!(
@@ -251,7 +275,10 @@ impl Resolver<'_> {
         let earns_none = |&line: &usize| {
             (0..self.years).all(|index| lines[line].premium.planned_earned(index) == 0.0)
         };
-        if (by_rate || on_ratio) && !treaty.lines.is_empty() && treaty.lines.iter().all(earns_none)
+        if (by_rate || on_ratio)
+            && !treaty.parties.covers_assumed
+            && !treaty.lines.is_empty()
+            && treaty.lines.iter().all(earns_none)
         {
             let message = "this treaty's terms are ratios to premium, and its lines earn none";
             self.problems.error(table.span.clone(), message);

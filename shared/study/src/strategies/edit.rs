@@ -7,7 +7,9 @@ use crate::problems::{Problems, Span};
 use crate::section::Section;
 
 /// The rest would change what the strategies are compared on.
-const CHANGEABLE: [&str; 9] = [
+const CHANGEABLE: [&str; 11] = [
+    "group",
+    "currency",
     "economy",
     "entity",
     "catastrophe",
@@ -76,8 +78,11 @@ impl Edit {
             extra_capital: None,
         };
         let checks = ["total_assets", "total_liabilities", "surplus"];
-        for total in &checks[..if edit.balancing_key() == "cash" { 3 } else { 2 }] {
-            let _ = edit.remove(&format!("entity.balance_sheet.{total}"));
+        let entities = edit.value("entity").and_then(Node::list).map_or(0, <[Node]>::len);
+        for entity in (1..=entities).map(|number| format!("entity.{number}")) {
+            for total in &checks[..if edit.balancing_key(&entity) == "cash" { 3 } else { 2 }] {
+                let _ = edit.remove(&format!("{entity}.balance_sheet.{total}"));
+            }
         }
         edit
     }
@@ -87,10 +92,12 @@ impl Edit {
     }
 
     /// The key that sets the capital. With no assets given, cash follows from the surplus.
-    fn balancing_key(&self) -> &'static str {
-        let has_classes =
-            self.value("entity.asset").and_then(Node::list).is_some_and(|all| !all.is_empty());
-        if has_classes || self.value("entity.balance_sheet.cash").is_some() {
+    fn balancing_key(&self, entity: &str) -> &'static str {
+        let has_classes = self
+            .value(&format!("{entity}.asset"))
+            .and_then(Node::list)
+            .is_some_and(|all| !all.is_empty());
+        if has_classes || self.value(&format!("{entity}.balance_sheet.cash")).is_some() {
             "cash"
         } else {
             "surplus"
@@ -296,9 +303,20 @@ impl Edit {
 
     /// The document of a study that stands alone.
     pub(super) fn finish(mut self, problems: &mut Problems) -> Entries {
+        let is_group = self.value("entity").and_then(Node::list).is_some_and(|all| all.len() > 1);
+        if let Some(node) = self
+            .mix
+            .first()
+            .map(|class| &class.node)
+            .or(self.extra_capital.as_ref())
+            .filter(|_| is_group)
+        {
+            problems.error(node.span(), "`asset_mix` and `extra_capital` are for a single company").help("in a group, set `entity.NAME.asset.CLASS.target_weight` or `entity.NAME.balance_sheet.cash`");
+            return Entries::default();
+        }
         self.write_mix().unwrap_or_else(|(miss, span)| miss.report(problems, &span));
         if let Some(extra) = self.extra_capital.take() {
-            let key = format!("entity.balance_sheet.{}", self.balancing_key());
+            let key = format!("entity.balance_sheet.{}", self.balancing_key("entity"));
             let held = self.value(&key).and_then(Node::number).unwrap_or(0.0);
             let total = extra
                 .number()

@@ -24,6 +24,7 @@ struct Expander<'a> {
     problems: &'a mut Problems,
     root: &'a Section,
     read: ReadFile<'a>,
+    inputs: &'a mut resolve::Inputs,
     unchanged: Edit,
     base: Study,
     strategies: Vec<Strategy>,
@@ -34,7 +35,7 @@ pub(crate) fn expand(
     document: &Entries,
     root: &Section,
     base: Study,
-    read: ReadFile,
+    (read, inputs): (ReadFile, &mut resolve::Inputs),
     problems: &mut Problems,
 ) -> Study {
     let mut expander = Expander {
@@ -43,6 +44,7 @@ pub(crate) fn expand(
         problems,
         root,
         read,
+        inputs,
         base,
     };
     if root.has("candidate") {
@@ -74,7 +76,11 @@ fn stale_quote<'a>(base: &'a Study, changed: &Study) -> Option<&'a str> {
     };
     let layers = |cover: &Cover| cover.layers().to_vec();
     base.entity.treaties.iter().find_map(|old| {
-        let new = changed.entity.treaties.iter().find(|new| new.name == old.name)?;
+        let new = changed
+            .entity
+            .treaties
+            .iter()
+            .find(|new| (&new.name, new.parties) == (&old.name, old.parties))?;
         let (before, after) = (layers(&old.cover), layers(&new.cover));
         (before.len() == after.len() && before.iter().zip(&after).any(is_stale))
             .then_some(old.name.as_str())
@@ -89,9 +95,17 @@ impl Expander<'_> {
             return None;
         }
         let root = checked::study(&document, problems);
-        let mut study = resolve::study(&root, self.read, Some((self.root, &self.base)), problems)?;
+        let mut study = resolve::study(
+            &root,
+            (self.read, self.inputs),
+            Some((self.root, &self.base)),
+            problems,
+        )?;
         let (old, new) = (&self.base.entity, &study.entity);
-        if old.name != new.name || old.segments() != new.segments() {
+        if self.base.entity_names() != study.entity_names()
+            || self.base.players != study.players
+            || old.segments() != new.segments()
+        {
             problems
                 .error(span.clone(), "the company's name, its lines, their accident years and whether it has asset classes cannot change")
                 .help("to enter or leave a line, keep it in every strategy and change its amounts");
@@ -99,7 +113,6 @@ impl Expander<'_> {
         if problems.has_errors() {
             return None;
         }
-        self.base.files = std::mem::take(&mut study.files);
         study.comparison.base_surplus = old.opening.surplus;
         Some(study)
     }

@@ -94,7 +94,9 @@ impl Expander<'_> {
             points: whole("points"),
             paths: whole("paths") as u64,
             rounds: whole("rounds"),
-            moves_assets: !table.flag("keep_assets") && start.entity.assets.len() > 1,
+            moves_assets: !table.flag("keep_assets")
+                && start.group.is_none()
+                && start.entity.assets.len() > 1,
             bounds: table.tables("bound").into_iter().map(|one| self.bound(one, start)).collect(),
             duration: self
                 .range(table, ["min_duration", "max_duration"])

@@ -24,10 +24,10 @@ fn shock(study: &Study, members: Vec<Risk>, index: usize, rise: f64) -> Option<S
 
 impl Expander<'_> {
     fn lines_hit(&mut self, table: &Section) -> Vec<usize> {
-        let names: Vec<&str> =
-            self.base.entity.lines.iter().map(|line| line.name.as_str()).collect();
+        let names: Vec<String> =
+            (0..self.base.entity.lines.len()).map(|at| self.base.line_label(at)).collect();
         let given = table.get("lines").list();
-        for name in given.iter().filter(|name| !names.contains(&name.text())) {
+        for name in given.iter().filter(|name| !names.iter().any(|known| known == name.text())) {
             self.problems
                 .error(name.span.clone(), format!("there is no line `{}`", name.text()))
                 .suggest(name.text(), &names);

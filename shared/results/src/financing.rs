@@ -1,0 +1,156 @@
+//! Meyers's `accident_year_allocations` and `prices`, from `segments` and `line_costs`.
+
+use tailrace_risk::pricing::financing::{Costs, Reserve, capital_schedule, scaled_marginal};
+use tailrace_risk::{Brief, Figure, Findings, Share};
+use tailrace_store::tables::{AccidentYearRow, BASE_STRATEGY, PriceRow, Results};
+use tailrace_study::{Player, Pricing, Study};
+
+use crate::Error;
+use crate::error_of;
+use crate::games::question;
+
+/// Makes the rows of `prices` for one line, or for all together.
+pub(crate) struct Prices<'a> {
+    pub(crate) method: &'a str,
+    pub(crate) weights: Option<&'a str>,
+    pub(crate) line: Option<&'a str>,
+}
+
+impl Prices<'_> {
+    pub(crate) fn row(&self, item: &str, figure: &Figure) -> PriceRow {
+        PriceRow {
+            strategy: BASE_STRATEGY.into(),
+            method: self.method.into(),
+            weights: self.weights.map(Into::into),
+            line: self.line.map(Into::into),
+            item: item.into(),
+            year: None,
+            value: figure.value + 0.0,
+            std_error: error_of(figure),
+        }
+    }
+
+    pub(crate) fn by_year(&self, item: &str, figures: &[Figure]) -> Vec<PriceRow> {
+        (1..)
+            .zip(figures)
+            .map(|(year, one)| PriceRow { year: Some(year), ..self.row(item, one) })
+            .collect()
+    }
+}
+
+fn segment_row(study: &Study, measure: &str, segment: &Player, part: &Share) -> AccidentYearRow {
+    let (lines, reserve) = (&study.entity.lines, segment.reserves.first());
+    let line = reserve.map(|one| one.0).or(segment.lines.first().copied());
+    AccidentYearRow {
+        strategy: BASE_STRATEGY.into(),
+        measure: measure.into(),
+        line: line.map_or(&segment.name, |at| &lines[at].name).clone(),
+        accident_year: reserve.map(|&(line, at)| lines[line].reserves[at].accident_year as i32),
+        marginal_capital: part.unscaled.value + 0.0,
+        marginal_std_error: error_of(&part.unscaled),
+        share: part.share.as_ref().map(|share| share.value + 0.0),
+        share_std_error: part.share.as_ref().and_then(error_of),
+        capital: part.capital.as_ref().map(|capital| capital.value + 0.0),
+        std_error: part.capital.as_ref().and_then(error_of),
+    }
+}
+
+const ITEMS: [&str; 7] = [
+    "expected_losses",
+    "discounted_losses",
+    "cost_of_capital",
+    "cost_of_reinsurance",
+    "cost_of_financing",
+    "premium",
+    "losses_and_expenses",
+];
+
+/// `amounts` are in the order of [`ITEMS`].
+fn amount_rows(prices: &Prices, amounts: &[Figure; 7]) -> Vec<PriceRow> {
+    let [.., premium, outgo] = amounts;
+    let ratio = (premium.value > 0.0).then(|| prices.row("combined_ratio", &(outgo / premium)));
+    ITEMS.iter().zip(amounts).map(|(item, amount)| prices.row(item, amount)).chain(ratio).collect()
+}
+
+/// `capital` is by segment, and `costs` has each line's expected losses and cost of reinsurance.
+/// The whole cost of financing comes with the rows.
+fn price(
+    study: &Study,
+    pricing: &Pricing,
+    mut capital: &[Figure],
+    costs: &[Figure],
+) -> (Vec<PriceRow>, Figure) {
+    let (mut rows, mut totals) = (Vec::new(), <[Figure; 7]>::default());
+    for ((line, expenses), costs) in
+        study.entity.lines.iter().zip(&pricing.expenses).zip(costs.chunks(2))
+    {
+        let (own, later) = capital.split_at(line.reserves.len() + 1);
+        capital = later;
+        let reserves = line.reserves.iter().zip(own);
+        let reserves: Vec<Reserve> = reserves
+            .map(|(one, capital)| Reserve { age: one.age, amount: one.amount, capital })
+            .collect();
+        let (losses, pattern) = (&costs[0], &line.payment_pattern[..]);
+        let schedule = capital_schedule(&own[reserves.len()], losses, pattern, &reserves);
+        let of_capital = pricing.rates.cost_of_capital(&schedule);
+        let of_reinsurance = &costs[1] * (1.0 - pricing.tax_rate);
+        let financing = &of_capital + &of_reinsurance;
+        let costs = Costs {
+            adjustment_expense: expenses.of_losses,
+            expense_ratio: expenses.of_premium,
+            fixed_expenses: expenses.fixed,
+            losses,
+            pattern,
+        };
+        let price = costs.price(&financing, pricing.rates.investment_return);
+        let amounts = [
+            losses.clone(),
+            price.discounted_losses,
+            of_capital,
+            of_reinsurance,
+            financing,
+            price.premium,
+            price.outgo,
+        ];
+        let prices = Prices { method: "meyers", weights: None, line: Some(&line.name) };
+        rows.extend(prices.by_year("capital", &schedule));
+        rows.extend(prices.by_year("release", &pricing.rates.releases(&schedule)));
+        rows.extend(amount_rows(&prices, &amounts));
+        totals.iter_mut().zip(amounts).for_each(|(total, amount)| *total = &*total + amount);
+    }
+    rows.extend(amount_rows(&Prices { method: "meyers", weights: None, line: None }, &totals));
+    let [_, _, _, _, financing, ..] = totals;
+    (rows, financing)
+}
+
+pub(crate) fn brief(study: &Study) -> Result<Brief, Error> {
+    let measure = &study.measures[study.pricing.as_ref().map_or(0, |pricing| pricing.measure)];
+    Ok(Brief::of(
+        (0..=study.entity.segments().len())
+            .map(|series| question(measure, series))
+            .collect::<Result<_, _>>()?,
+    ))
+}
+
+/// Returns the whole cost of financing, if the capital can be shared out.
+pub(crate) fn add(
+    study: &Study,
+    found: &Findings,
+    costs: &[Figure],
+    results: &mut Results,
+) -> Option<Figure> {
+    let pricing = study.pricing.as_ref()?;
+    let (given, segments) = (&study.measures[pricing.measure], study.entity.segments());
+    let capitals: Vec<Figure> =
+        found.answers.iter().map(|one| &one.figure * given.multiple.unwrap_or(1.0)).collect();
+    let shares = scaled_marginal(&capitals[0], &capitals[1..]);
+    let rows = segments
+        .iter()
+        .zip(&shares)
+        .map(|(segment, part)| segment_row(study, &given.name, segment, part));
+    results.accident_year_allocations.extend(rows);
+    let capital: Option<Vec<_>> = shares.into_iter().map(|part| part.capital).collect();
+    let (rows, financing) = capital.map(|capital| price(study, pricing, &capital, costs)).unzip();
+    results.prices.extend(rows.into_iter().flatten());
+    financing
+}

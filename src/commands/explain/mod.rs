@@ -1,0 +1,109 @@
+//! `explain`.
+
+mod text;
+
+use anyhow::Result;
+use serde_json::{Map, Value, json};
+use tailrace_model::{Engine, Loss, Output};
+use tailrace_store::tables::{PathTable, output_name};
+use tailrace_store::{ENGINE_VERSION, Run, Sheet};
+
+use super::simd_level;
+use crate::args::ExplainArgs;
+use crate::exit::bad_input;
+use crate::format::{counted, print};
+
+const TABLES: [Output; 9] = [
+    Output::Economy,
+    Output::AssetReturns,
+    Output::LineResults,
+    Output::Treaties,
+    Output::BalanceSheets,
+    Output::Dealings,
+    Output::Formulas,
+    Output::Events,
+    Output::Drivers,
+];
+
+/// One path under one strategy.
+struct Replayed {
+    /// Each table's rows, as a run at full detail stores them.
+    tables: Map<String, Value>,
+    losses: Vec<Loss>,
+}
+
+fn replay(run: &Run, case: usize, path: u64) -> Result<Replayed> {
+    let cases = &run.cases[case..=case];
+    let outputs = TABLES.into_iter().filter(|output| output.rows_per_path(&cases[0].study) > 0);
+    let engine = Engine::new(
+        vec![(cases[0].clone(), outputs.clone().chain([Output::Losses]).collect())],
+        run.plan.seed,
+    );
+    let mut blocks = engine.simulate(simd_level()?, path..path + 1)?;
+    let rows = |output: Output| {
+        let sheet = Sheet { output, cases: 0..1 };
+        (
+            output_name(output).into(),
+            PathTable::new(&sheet, cases).rows(path, &sheet.take(&mut blocks)).into(),
+        )
+    };
+    Ok(Replayed { tables: outputs.map(rows).collect(), losses: blocks.swap_remove(0).losses })
+}
+
+async fn worst(arguments: &ExplainArgs, count: usize) -> Result<()> {
+    let (run, results) = arguments.stored.store.finished(&arguments.stored.run).await?;
+    let own = results.of_strategy(&run.cases[case(&run, &arguments.strategy)?].name);
+    if own.worst_paths.is_empty() {
+        return Err(bad_input(format!(
+            "the run has no worst paths for `{}`; a strategy needs `tables = \"all\"`, and the run format 3 or later",
+            arguments.strategy
+        )));
+    }
+    let rows = &own.worst_paths[..count.min(own.worst_paths.len())];
+    print(&if arguments.stored.json {
+        format!("{:#}", json!({ "worst_paths": rows }))
+    } else {
+        text::worst(&run, rows)
+    })
+}
+
+fn case(run: &Run, strategy: &str) -> Result<usize> {
+    let names: Vec<&str> = run.cases.iter().map(|case| case.name.as_str()).collect();
+    let found = names.iter().position(|name| *name == strategy);
+    found.ok_or_else(|| {
+        bad_input(format!(
+            "the run has no strategy `{strategy}`; it has: {}",
+            names[..names.len().min(20)].join(", ")
+        ))
+    })
+}
+
+pub async fn explain(arguments: &ExplainArgs) -> Result<()> {
+    let Some(path) = arguments.path else {
+        return worst(arguments, arguments.worst.map_or(1, usize::from)).await;
+    };
+    let run = Run::open(&arguments.stored.store.open(&arguments.stored.run)?).await?;
+    let (plan, case) = (&run.plan, case(&run, &arguments.strategy)?);
+    if path >= plan.paths {
+        return Err(bad_input(format!(
+            "the run has {}, from 0 to {}, so there is no path {path}",
+            counted(plan.paths, "path"),
+            plan.paths - 1
+        )));
+    } else if plan.engine_version != ENGINE_VERSION {
+        return Err(bad_input(format!(
+            "the run is by Tailrace {}, and this is {ENGINE_VERSION}; only that version is sure to draw the same path",
+            plan.engine_version
+        )));
+    }
+    let (replayed, study) = (replay(&run, case, path)?, &run.cases[case].study);
+    if !arguments.stored.json {
+        return print(&text::path(&run, case, path, &replayed, arguments.all_claims));
+    }
+    let named = |loss: &Loss| {
+        let names = json!({ "entity": study.company(study.owner(loss.line)).name, "line": study.entity.lines[loss.line].name });
+        crate::json::joined([json!(loss), names])
+    };
+    let about = json!({ "path": path, "strategy": arguments.strategy, "seed": plan.seed, "losses": replayed.losses.iter().map(named).collect::<Vec<_>>() });
+    print(&format!("{:#}", crate::json::joined([about, replayed.tables.into()])))
+}
