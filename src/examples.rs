@@ -10,7 +10,6 @@ use crate::exit::bad_input;
 
 const DFAIC: &str = include_str!("../examples/dfaic.toml");
 const EXAMPLES: [(&str, &str); 12] = [
-    ("group", include_str!("../examples/group/study.toml")),
     ("dfaic", DFAIC),
     ("abc", include_str!("../examples/abc.toml")),
     (
@@ -25,6 +24,7 @@ const EXAMPLES: [(&str, &str); 12] = [
         "abc-search",
         concat!(include_str!("../examples/abc.toml"), include_str!("../examples/abc/search.toml")),
     ),
+    ("group", include_str!("../examples/group/study.toml")),
     ("kulik", include_str!("../examples/kulik.toml")),
     ("madsen", include_str!("../examples/madsen.toml")),
     ("friction", include_str!("../examples/friction.toml")),

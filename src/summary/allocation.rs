@@ -8,6 +8,22 @@ use crate::format::{counted, decimals_for, error, grouped, percent, row, table};
 
 /// An overcharge within this many standard errors may be only noise.
 const CLEAR_ERRORS: f64 = 2.0;
+const MOST_NAMED: usize = 5;
+
+/// A large coalition is named by the players that it lacks.
+fn named(coalition: &OverchargeRow, results: &Results) -> String {
+    let alone = results
+        .coalition_values
+        .iter()
+        .filter(|row| row.measure == coalition.measure && row.mask.count_ones() == 1);
+    let outside: Vec<&str> =
+        alone.filter(|row| row.mask & coalition.mask == 0).map(|row| &*row.members).collect();
+    match coalition.mask.count_ones() as usize {
+        ..=MOST_NAMED => coalition.members.clone(),
+        _ if outside.len() <= MOST_NAMED => format!("everything but {}", outside.join("+")),
+        members => format!("the {members} players with mask {}", coalition.mask),
+    }
+}
 
 fn overcharged(measure: &Measure, results: &Results, money: impl Fn(f64) -> String) -> String {
     let of_method = |(method, title): (&str, &str)| {
@@ -26,7 +42,7 @@ fn overcharged(measure: &Measure, results: &Results, money: impl Fn(f64) -> Stri
         Some(format!(
             "  {title} charges {} more than alone{doubt}: most of all {}, by {}.\n",
             counted(count as u64, "coalition"),
-            worst.members,
+            named(worst, results),
             money(worst.excess)
         ))
     };

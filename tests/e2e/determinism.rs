@@ -5,9 +5,9 @@ use tailrace_math::simd::Level;
 use crate::support::{DFAIC, Place};
 
 #[rustfmt::skip]
-const OF_PATHS: [&str; 11] = [
+const OF_PATHS: [&str; 13] = [
     "balance_sheets", "coalitions", "player_profits", "segments", "line_costs", "formulas", "frictions", "margins",
-    "treaty_results", "treaty_capital", "risk_factors",
+    "treaty_results", "treaty_capital", "risk_factors", "catastrophes", "drivers",
 ];
 
 #[test]

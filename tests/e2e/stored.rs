@@ -25,7 +25,8 @@ fn each_opens_whole() {
     }
 }
 
-/// A later release may add rows and columns. It may also add up an error's terms in another order.
+/// A later release may add rows and columns. It may also add up the terms of an error, or of an
+/// allocation's sum of products, in another order.
 #[test]
 fn each_reduces_again_to_its_stored_results() {
     for (version, _) in STORED {
@@ -44,6 +45,13 @@ fn each_reduces_again_to_its_stored_results() {
                             (Some(a), Some(b)) if a.abs().max(b.abs()) < 1e-11 => true,
                             (Some(a), Some(b)) if column.ends_with("std_error") => {
                                 (a - b).abs() <= 1e-9 * a
+                            }
+                            (Some(a), Some(b))
+                                if ["euler", "covariance"]
+                                    .iter()
+                                    .any(|one| old["method"] == *one) =>
+                            {
+                                (a - b).abs() <= 1e-12 * a.abs()
                             }
                             _ => cell.is_null() || *cell == new[column],
                         }

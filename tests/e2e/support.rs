@@ -14,6 +14,7 @@ use parquet::arrow::arrow_reader::ParquetRecordBatchReader;
 use serde_json::Value;
 
 pub const EVERYTHING: &str = include_str!("../data/everything.toml");
+pub const GROUP: &str = include_str!("../data/group.toml");
 /// The case study, with a small pilot.
 pub const DFAIC: &str =
     concat!(include_str!("../../examples/dfaic.toml"), "[pilot]\npaths = 1024\n");

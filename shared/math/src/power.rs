@@ -9,6 +9,7 @@ use std::array::from_fn;
 use libm::pow;
 
 use crate::elementary::MANTISSA;
+use crate::simd::Pairs;
 use crate::{Isa, Real};
 
 const TERMS: usize = 9;
@@ -27,6 +28,9 @@ pub(crate) struct NegativePower {
     /// 2ᵏᵖ, split by the last two hexadecimal digits of the biased exponent 1023 − k.
     of_low_digit: [f64; 16],
     of_high_digit: [f64; 16],
+    /// The reciprocal and the product of the other three, for each of the 64 highest exponents and each cell.
+    /// It gives the same bits, where tables cannot be held in registers.
+    joined: Pairs,
 }
 
 impl NegativePower {
@@ -34,27 +38,43 @@ impl NegativePower {
     pub(crate) fn new(power: f64, scale: f64) -> Option<NegativePower> {
         let reciprocals = from_fn(|cell| 1.0 / (1.0 + (cell as f64 + 0.5) / 16.0));
         let of_exponent = |k: usize| pow(libm::ldexp(1.0, k as i32), power);
+        let of_cell = reciprocals.map(|reciprocal| scale * pow(reciprocal, power));
+        let of_low_digit: [f64; 16] = from_fn(|digit| of_exponent(15 - digit));
+        let of_high_digit: [f64; 16] = from_fn(|digit| of_exponent(16 * (15 - digit)));
+        let joined = from_fn(|at| {
+            let (cell, low, high) = (at % 16, at / 16 % 16, 12 + at / 256);
+            [reciprocals[cell], of_cell[cell] * of_low_digit[low] * of_high_digit[high]]
+        });
         (power <= LARGEST).then(|| NegativePower {
             polynomial: economised(power),
-            of_cell: reciprocals.map(|reciprocal| scale * pow(reciprocal, power)),
-            of_low_digit: from_fn(|digit| of_exponent(15 - digit)),
-            of_high_digit: from_fn(|digit| of_exponent(16 * (15 - digit))),
             reciprocals,
+            of_cell,
+            of_low_digit,
+            of_high_digit,
+            joined,
         })
     }
 
-    /// For u from 2⁻²⁵⁵ to 1.
+    #[inline(always)]
+    fn in_registers<S: Isa>(&self, bits: S::U) -> Option<[S::F; 2]> {
+        let cell = S::shift_right(bits, 48);
+        let tabulated = Real::<S>(S::look_up(&self.of_cell, cell)?)
+            * Real(S::look_up(&self.of_low_digit, S::shift_right(bits, 52))?)
+            * Real(S::look_up(&self.of_high_digit, S::shift_right(bits, 56))?);
+        Some([S::look_up(&self.reciprocals, cell)?, tabulated.0])
+    }
+
+    /// For u from 2⁻⁶³ to 1.
     #[inline(always)]
     pub(crate) fn at<S: Isa>(&self, u: Real<S>) -> Real<S> {
         let bits = S::to_bits(u.0);
-        let cell = S::shift_right(bits, 48);
+        let [reciprocal, tabulated] = match self.in_registers::<S>(bits) {
+            Some(found) => found,
+            None => S::gather(&self.joined, S::shift_right(bits, 48)),
+        };
         let mantissa = S::or(S::and(bits, S::splat_bits(MANTISSA)), S::splat_bits(1f64.to_bits()));
-        let r = Real::<S>(S::from_bits(mantissa))
-            .mul_add(Real(S::look_up(&self.reciprocals, cell)), -1.0);
-        let tabulated = Real::<S>(S::look_up(&self.of_cell, cell))
-            * Real(S::look_up(&self.of_low_digit, S::shift_right(bits, 52)))
-            * Real(S::look_up(&self.of_high_digit, S::shift_right(bits, 56)));
-        r.polynomial(&self.polynomial) * tabulated
+        let r = Real::<S>(S::from_bits(mantissa)).mul_add(Real(reciprocal), -1.0);
+        r.polynomial(&self.polynomial) * Real(tabulated)
     }
 }
 
@@ -83,6 +103,19 @@ fn economised(power: f64) -> [f64; TERMS] {
 mod tests {
     use super::*;
     use crate::simd::Scalar;
+
+    /// The two ways are taken on different processors, so one machine's runs cannot compare them.
+    #[test]
+    fn the_joined_table_has_the_bits_of_the_small_ones() {
+        let ours = NegativePower::new(0.7, 250.0).unwrap();
+        for step in 0..4300 {
+            let top = (libm::exp(-f64::from(step) * 0.01).to_bits() >> 48) as usize;
+            let product = ours.of_cell[top % 16]
+                * ours.of_low_digit[(top >> 4) % 16]
+                * ours.of_high_digit[(top >> 8) % 16];
+            assert_eq!(ours.joined[top % 1024], [ours.reciprocals[top % 16], product]);
+        }
+    }
 
     #[test]
     fn it_agrees_with_libm_over_every_uniform() {

@@ -73,8 +73,8 @@ pub(crate) struct Accounts<S: Isa> {
     holdings: Holdings<S>,
     /// By year.
     pub(crate) statements: Vec<Statement<S>>,
-    /// By year and position, market and book value. It is filled only if it has room.
-    pub(crate) history: Vec<Vec<(Real<S>, Real<S>)>>,
+    /// By year and position, market value and unrealised gain. It is filled only if it has room.
+    pub(crate) history: Vec<Vec<[Real<S>; 2]>>,
 }
 
 impl<S: Isa> Accounts<S> {
@@ -171,9 +171,8 @@ fn economic_surplus<S: Isa>(
     flows: &Flows<S>,
 ) -> Real<S> {
     let discount = flows.loss_reserves - flows.discounted_reserves;
-    let untaxed = investments.market - investments.book + discount - loss_carry_forward;
-    surplus + (investments.market - investments.statutory()) + discount
-        - untaxed.max(0.0) * entity.tax_rate
+    let untaxed = investments.bond_gains + investments.other_gains + discount - loss_carry_forward;
+    surplus + investments.bond_gains + discount - untaxed.max(0.0) * entity.tax_rate
 }
 
 impl<S: Isa> Books<S> {
@@ -192,20 +191,14 @@ impl<S: Isa> Books<S> {
         if let Some(values) = history.first_mut() {
             values.clone_from(&holdings.values);
         }
-        let (opening, surplus) =
-            (portfolio.value(holdings), extra_capital + entity.opening.surplus);
+        let (opening, surplus) = (holdings.value(), extra_capital + entity.opening.surplus);
         let losses = Real::splat(entity.loss_carry_forward);
         statements[0].surplus = surplus;
-        statements[0].market_value = opening.market;
+        statements[0].market_value = opening.market();
         statements[0].total_assets = extra_capital + entity.opening.total_assets;
         statements[0].economic_surplus = economic_surplus(entity, surplus, losses, &opening, flows);
         let carried = Carried { losses, minimum_losses: losses, credit: Real::zero() };
-        Books {
-            surplus,
-            carried,
-            unrealised: opening.statutory() - opening.book,
-            paid: Real::zero(),
-        }
+        Books { surplus, carried, unrealised: opening.other_gains, paid: Real::zero() }
     }
 
     #[inline(always)]
@@ -250,9 +243,9 @@ impl<S: Isa> Books<S> {
         let (investment_income, underwriting_income) =
             (earnings.income + interest, flows.underwriting_income());
         let income = underwriting_income + investment_income + earnings.realised_gains;
-        let investments = portfolio.value(holdings);
-        let unrealised_gains = investments.statutory() - investments.book - self.unrealised;
-        self.unrealised += unrealised_gains;
+        let investments = holdings.value();
+        let unrealised_gains = investments.other_gains - self.unrealised;
+        self.unrealised = investments.other_gains;
         let deficiency = flows.ultimate_reserves - flows.loss_reserves;
         let taxed = [
             self.tax(entity, income, earnings.exempt, unrealised_gains),
@@ -281,7 +274,7 @@ impl<S: Isa> Books<S> {
         let ([taxed, ultimate], mut investments) = (earned.taxed, earned.investments);
         (self.surplus, self.carried) = (taxed.surplus - dividends[0], taxed.carried);
         accounts.holdings.cash -= taxed.tax + dividends[0];
-        investments.pay(taxed.tax + dividends[0]);
+        investments.cash -= taxed.tax + dividends[0];
         self.paid += flows.net_paid_losses;
         if let Some(values) = accounts.history.get_mut(index + 1) {
             values.clone_from(&accounts.holdings.values);
@@ -304,7 +297,7 @@ impl<S: Isa> Books<S> {
             cash: investments.cash,
             other_assets,
             other_liabilities,
-            market_value: investments.market,
+            market_value: investments.market(),
             loss_carry_forward: self.carried.losses,
             ultimate_surplus: ultimate.surplus - dividends[1],
             economic_surplus: economic_surplus(

@@ -79,7 +79,8 @@ pub(crate) struct Book {
     pub(crate) lines: Vec<Option<Rows>>,
     pub(crate) exceptions: Vec<Exception>,
     /// By the assets that are held, with the most last.
-    pub(crate) destinations: BTreeMap<u64, Vec<Destination>>,
+    pub(crate) destinations: Vec<(u64, Vec<Destination>)>,
+    pub(crate) is_coalition: bool,
     /// How many years of it are needed.
     pub(crate) years: usize,
 }
@@ -145,7 +146,15 @@ pub(crate) fn books(
             }
         }
         let lines = held.iter().zip(rows).map(|(held, rows)| held.then_some(rows)).collect();
-        books.push(Book { lines, exceptions, destinations, years });
+        let is_coalition =
+            destinations.values().flatten().any(|to| matches!(to, Destination::Coalition(_)));
+        books.push(Book {
+            destinations: destinations.into_iter().collect(),
+            lines,
+            exceptions,
+            is_coalition,
+            years,
+        });
     }
     books
 }

@@ -1,7 +1,7 @@
 //! A portfolio's year: rebalancing, income, gains, and book and market value.
 
 use tailrace_math::{Isa, Real, StreamKey};
-use tailrace_study::{AssetClass, AssetKind, Entity, Study};
+use tailrace_study::{AssetClass, AssetKind, Entity, Issuer, Study};
 
 use crate::economy::{AssetReturn, EconomyModel, Live};
 
@@ -16,8 +16,15 @@ pub fn durations(study: &Study) -> Vec<Option<f64>> {
 }
 
 pub(crate) struct Portfolio {
+    /// Cash, then bonds, then stocks.
     pub(crate) positions: Vec<Position>,
+    /// Where each of those kinds ends.
+    ends: [usize; 3],
+    /// The sum of the target weights.
+    weight: f64,
     opening_cash: f64,
+    /// By kind, the market value and the unrealised gain in it.
+    opening: [[f64; 2]; 3],
 }
 
 pub(crate) struct Position {
@@ -27,13 +34,16 @@ pub(crate) struct Position {
     pub(crate) class: AssetClass,
     /// For bonds, 1 over their duration.
     pub(crate) amortisation: f64,
+    /// Whether defaults or turnover can move its book value.
+    is_restless: bool,
 }
 
 pub(crate) struct Holdings<S: Isa> {
     /// Money outside the classes. It is negative when the company borrows.
     pub(crate) cash: Real<S>,
-    /// Market and book value, by position.
-    pub(crate) values: Vec<(Real<S>, Real<S>)>,
+    /// By position, and then by kind: the market value, and what that is above book value.
+    pub(crate) values: Vec<[Real<S>; 2]>,
+    kinds: [[Real<S>; 2]; 3],
 }
 
 /// A year's results, before tax.
@@ -45,14 +55,15 @@ pub(crate) struct Earnings<S: Isa> {
     pub(crate) realised_gains: Real<S>,
 }
 
-/// Statutory values by kind, and the totals on two other bases.
+/// Statutory values by kind, and the unrealised gains.
 #[derive(Clone, Copy)]
 pub(crate) struct Valuation<S: Isa> {
     pub(crate) bonds: Real<S>,
     pub(crate) stocks: Real<S>,
     pub(crate) cash: Real<S>,
-    pub(crate) market: Real<S>,
-    pub(crate) book: Real<S>,
+    /// Those that the statutory values leave out, and those that they include.
+    pub(crate) bond_gains: Real<S>,
+    pub(crate) other_gains: Real<S>,
 }
 
 impl<S: Isa> Valuation<S> {
@@ -62,16 +73,34 @@ impl<S: Isa> Valuation<S> {
     }
 
     #[inline(always)]
-    pub(crate) fn pay(&mut self, amount: Real<S>) {
-        self.cash -= amount;
-        self.market -= amount;
-        self.book -= amount;
+    pub(crate) fn market(&self) -> Real<S> {
+        self.statutory() + self.bond_gains
     }
 }
 
 impl<S: Isa> Holdings<S> {
     pub(crate) fn empty() -> Self {
-        Holdings { cash: Real::zero(), values: Vec::new() }
+        Holdings { cash: Real::zero(), values: Vec::new(), kinds: [[Real::zero(); 2]; 3] }
+    }
+
+    #[inline(always)]
+    pub(crate) fn value(&self) -> Valuation<S> {
+        let [cash, bonds, stocks] = self.kinds;
+        Valuation {
+            bonds: bonds[0] - bonds[1],
+            stocks: stocks[0],
+            cash: self.cash + cash[0],
+            bond_gains: bonds[1],
+            other_gains: stocks[1] + cash[1],
+        }
+    }
+}
+
+fn kind_of(position: &Position) -> usize {
+    match position.class.kind {
+        AssetKind::Cash => 0,
+        AssetKind::Bond { .. } => 1,
+        AssetKind::CommonStock | AssetKind::PreferredStock => 2,
     }
 }
 
@@ -109,23 +138,41 @@ impl Portfolio {
         opening_cash: f64,
         economy: &EconomyModel,
     ) -> Self {
-        let positions = classes
+        let held = classes
             .enumerate()
-            .filter(|(_, class)| class.market_value > 0.0 || class.target_weight > 0.0)
-            .map(|(index, class)| Position {
-                index,
-                amortisation: economy.amortisation(class.kind),
-                class,
-            });
-        Portfolio { positions: positions.collect(), opening_cash }
+            .filter(|(_, class)| class.market_value > 0.0 || class.target_weight > 0.0);
+        let position = |(index, class): (usize, AssetClass)| Position {
+            amortisation: economy.amortisation(class.kind),
+            is_restless: class.turnover > 0.0
+                || matches!(class.kind, AssetKind::Bond { issuer: Issuer::Corporate, .. }),
+            index,
+            class,
+        };
+        let (mut positions, mut opening) = (held.map(position).collect::<Vec<_>>(), [[0.0; 2]; 3]);
+        positions.sort_by_key(kind_of);
+        for position in &positions {
+            let ([market, gain], class) = (&mut opening[kind_of(position)], &position.class);
+            *market += class.market_value;
+            *gain += class.market_value - class.book_value;
+        }
+        Portfolio {
+            ends: [0, 1, 2].map(|kind| positions.partition_point(|one| kind_of(one) <= kind)),
+            weight: positions.iter().fold(0.0, |sum, one| sum + one.class.target_weight),
+            positions,
+            opening_cash,
+            opening,
+        }
     }
 
     #[inline(always)]
     pub(crate) fn open<S: Isa>(&self, holdings: &mut Holdings<S>) {
         holdings.cash = self.opening_cash.into();
-        holdings.values.clear();
-        for Position { class, .. } in &self.positions {
-            holdings.values.push((class.market_value.into(), class.book_value.into()));
+        holdings.values.resize(self.positions.len(), [Real::zero(); 2]);
+        for (values, Position { class, .. }) in holdings.values.iter_mut().zip(&self.positions) {
+            *values = [class.market_value.into(), (class.market_value - class.book_value).into()];
+        }
+        for (kind, [market, gain]) in holdings.kinds.iter_mut().zip(self.opening) {
+            *kind = [market.into(), gain.into()];
         }
     }
 
@@ -137,53 +184,44 @@ impl Portfolio {
         cash_return: Real<S>,
         holdings: &mut Holdings<S>,
     ) -> Earnings<S> {
-        let mut cash = holdings.cash;
-        let mut funds = cash;
-        for (market, _) in &holdings.values {
-            funds += *market;
-        }
-        let [mut received, mut amortised, mut exempt, mut realised_gains] = [Real::zero(); 4];
-        for (position, (market, book)) in self.positions.iter().zip(&mut holdings.values) {
-            let (class, year) = (&position.class, &returns[position.index]);
-            let target = funds.max(0.0) * class.target_weight;
-            let trade = target - *market;
-            let cost = trade.abs() * class.transaction_cost;
-            let gain_on_sale = (-trade).max(0.0).share_of(*market) * (*market - *book);
-            let mut held = *book + trade + gain_on_sale;
-            cash -= trade + cost;
-
-            // Bonds bought at other yields earn their book yield: the gain or loss unwinds as income.
-            let (income, unwound) = (target * year.income, (target - held) * position.amortisation);
-            held += unwound;
-            received += income;
-            amortised += unwound;
-            exempt += (income + unwound) * class.tax_exempt;
-
-            let written_off = held * year.default_loss;
-            *market = target * (year.price_change + 1.0) * (1.0 - year.default_loss);
-            let gain_on_turnover = (*market - held) * class.turnover;
-            *book = held - written_off + gain_on_turnover;
-            realised_gains += gain_on_sale + gain_on_turnover - written_off - cost;
-        }
-        received += cash * cash_return;
-        holdings.cash = cash + received;
-        Earnings { income: received + amortised, exempt, realised_gains }
-    }
-
-    #[inline(always)]
-    pub(crate) fn value<S: Isa>(&self, holdings: &Holdings<S>) -> Valuation<S> {
-        let cash = holdings.cash;
-        let mut total =
-            Valuation { bonds: Real::zero(), stocks: Real::zero(), cash, market: cash, book: cash };
-        for (position, &(market, book)) in self.positions.iter().zip(&holdings.values) {
-            match position.class.kind {
-                AssetKind::Cash => total.cash += market,
-                AssetKind::Bond { .. } => total.bonds += book,
-                AssetKind::CommonStock | AssetKind::PreferredStock => total.stocks += market,
+        let Holdings { cash, values, kinds } = holdings;
+        let all = *cash + (kinds[0][0] + kinds[1][0] + kinds[2][0]);
+        let (funds, mut start) = (all.max(0.0), 0);
+        let [mut costs, mut received, mut amortised, mut exempt, mut realised] = [Real::zero(); 5];
+        for (kind, end) in kinds.iter_mut().zip(self.ends) {
+            let [mut markets, mut gains] = [Real::zero(); 2];
+            for (position, [market, gain]) in
+                self.positions[start..end].iter().zip(&mut values[start..end])
+            {
+                let (class, year) = (&position.class, &returns[position.index]);
+                let target = funds * class.target_weight;
+                costs = (target - *market).abs().mul_add(class.transaction_cost, costs);
+                let unsold = *gain * (target / market.max(f64::MIN_POSITIVE)).min(1.0);
+                realised += *gain - unsold;
+                // Bonds bought at other yields earn their book yield: the gain or loss unwinds as income.
+                let (income, unwound) = (target * year.income, unsold * position.amortisation);
+                received += income;
+                amortised += unwound;
+                if class.tax_exempt > 0.0 {
+                    exempt += (income + unwound) * class.tax_exempt;
+                }
+                let (left, rise) = (unsold - unwound, target * year.price_change);
+                let (mut closing, mut above_book) = (target + rise, left + rise);
+                if position.is_restless {
+                    let (lost, written_off) =
+                        (closing * year.default_loss, (target - left) * year.default_loss);
+                    let change = (above_book - lost) * class.turnover - written_off;
+                    (closing, above_book) = (closing - lost, above_book - lost - change);
+                    realised += change;
+                }
+                (*market, *gain) = (closing, above_book);
+                (markets, gains) = (markets + closing, gains + above_book);
             }
-            total.market += market;
-            total.book += book;
+            (*kind, start) = ([markets, gains], end);
         }
-        total
+        let spare = all - funds * self.weight - costs;
+        received += spare * cash_return;
+        *cash = spare + received;
+        Earnings { income: received + amortised, exempt, realised_gains: realised - costs }
     }
 }

@@ -56,6 +56,12 @@ macro_rules! record {
                 $(self.$field += other.$field;)*
             }
 
+            /// The same as adding each in turn, with far fewer loads and stores.
+            #[inline(always)]
+            pub(crate) fn add_four(&mut self, [a, b, c, d]: [&Self; 4]) {
+                $(self.$field = self.$field + a.$field + b.$field + c.$field + d.$field;)*
+            }
+
             #[inline(always)]
             pub(crate) fn add_times(&mut self, other: &Self, factor: impl Into<tailrace_math::Real<S>>) {
                 let factor = factor.into();

@@ -41,6 +41,18 @@ impl Quantile {
         })
     }
 
+    /// Of outcomes that have no order, because some have overflowed.
+    pub(crate) fn overflowed(level: Probability) -> Quantile {
+        let value = f64::NAN;
+        Quantile {
+            level,
+            value,
+            neighbours: [value; 2],
+            slope: value,
+            excesses: Excesses::default(),
+        }
+    }
+
     pub(crate) fn var(self, count: u64) -> Estimate {
         Estimate::new(self.value, self.slope * self.slope * self.level.variance(), count)
     }

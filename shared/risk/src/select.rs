@@ -134,6 +134,11 @@ impl Window {
         }
     }
 
+    /// Sees this many outcomes at its lower end.
+    pub(crate) fn repeat(&mut self, count: u64) {
+        (self.seen, self.at_low) = (self.seen + count, self.at_low + count);
+    }
+
     /// That many standard deviations of the quantile's rank, and a margin for short streams.
     #[inline(always)]
     fn reach(&self, deviations: f64) -> u64 {
@@ -157,13 +162,25 @@ impl Window {
         if [low, high] == self.ends() {
             return;
         }
-        let (seen, below, above) = (self.seen, self.below, self.excesses_over(high));
-        let narrowed =
-            Window { seen, below, low, high, above, ..Self::new(self.level, false, None) };
-        let old = std::mem::replace(self, narrowed);
-        self.place(old.low, old.at_low);
-        self.place(old.high, old.at_high);
-        old.inside.iter().for_each(|&value| self.place(value, 1));
+        self.above = self.excesses_over(high);
+        let (ends, mut inside) = (
+            [(self.low, self.at_low), (self.high, self.at_high)],
+            std::mem::take(&mut self.inside),
+        );
+        (self.low, self.high, self.at_low, self.at_high) = (low, high, 0, 0);
+        // Which side each lies on cannot be foreseen, so nothing here branches on it.
+        let mut kept = 0;
+        for at in 0..inside.len() {
+            let value = inside[at];
+            inside[kept] = value;
+            kept += usize::from((low < value) & (value < high));
+            self.below += u64::from(value < low);
+            self.at_low += u64::from(value == low);
+            self.at_high += u64::from((value == high) & (low < high));
+        }
+        inside.truncate(kept);
+        self.inside = inside;
+        ends.into_iter().for_each(|(end, times)| self.place(end, times));
     }
 
     pub(crate) fn ends(&self) -> [f64; 2] {
@@ -209,15 +226,17 @@ impl Window {
     }
 
     /// The excesses of all outcomes over `point`, which must be in the window.
-    pub(crate) fn excesses_over(&mut self, point: f64) -> Option<Excesses> {
+    pub(crate) fn excesses_over(&self, point: f64) -> Option<Excesses> {
         let mut excesses = self.above?;
         excesses.lower(self.high - point);
         if self.at_high > 0 && self.high > point {
             excesses.add(self.high - point, self.at_high);
         }
         // In one order, however they arrived.
-        self.inside.sort_unstable_by(f64::total_cmp);
-        self.inside.iter().filter(|&&x| x > point).for_each(|x| excesses.add(x - point, 1));
+        let mut over: Vec<u64> =
+            self.inside.iter().filter(|&&x| x > point).map(|&x| ordinal(x)).collect();
+        over.sort_unstable();
+        over.into_iter().for_each(|x| excesses.add(from_ordinal(x) - point, 1));
         Some(excesses)
     }
 

@@ -42,7 +42,8 @@ impl Marks {
         let mut within = path;
         for &(slot, length) in &self.runs {
             if within < length {
-                return (slot + within + 1) as Mark * self.signs[path] as Mark;
+                let mark = (slot + within + 1) as Mark;
+                return std::hint::select_unpredictable(self.signs[path] > 0.0, mark, -mark);
             }
             within -= length;
         }
@@ -116,7 +117,9 @@ impl Tally {
     #[inline(always)]
     pub(crate) fn add_one(&mut self, mark: Mark, term: f64) {
         self.sum.add(term);
-        self.slots.resize(CHUNK, 0.0);
+        if self.slots.is_empty() {
+            self.slots = vec![0.0; CHUNK];
+        }
         self.slots[usize::from(mark.unsigned_abs()) - 1] += f64::from(mark.signum()) * term;
     }
 

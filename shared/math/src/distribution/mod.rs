@@ -252,13 +252,28 @@ impl Distribution {
                     each!(|survival| body.at(survival).min(self.limit));
                 }
                 Quantile::Power { body, tail_survival, tail } => {
-                    for value in values {
-                        // Few draws reach the tail, so its logarithms are usually skipped.
-                        let (in_tail, mut size) = (value.below(*tail_survival), body.at(*value));
-                        if in_tail.bits() != 0 {
-                            size = in_tail.select(tail.at(-value.ln()), size);
+                    // Few draws reach the tail. They are marked by their sign, and come after the others.
+                    for some in values.chunks_mut(64) {
+                        let mut marked = 0u64;
+                        for (at, value) in some.iter().enumerate() {
+                            marked |=
+                                u64::from(value.below(*tail_survival).bits() != 0) << (at % 64);
                         }
-                        *value = size.min(self.limit);
+                        map_in_pairs(
+                            some,
+                            #[inline(always)]
+                            |survival| {
+                                survival
+                                    .below(*tail_survival)
+                                    .select(-survival, body.at(survival).min(self.limit))
+                            },
+                        );
+                        while marked != 0 {
+                            let value = &mut some[marked.trailing_zeros() as usize];
+                            let size = tail.at(-value.abs().ln()).min(self.limit);
+                            (*value, marked) =
+                                (value.below(0.0).select(size, *value), marked & (marked - 1));
+                        }
                     }
                 }
                 Quantile::Steps { values: steps, survival } => {

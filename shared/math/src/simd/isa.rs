@@ -2,6 +2,8 @@
 
 use std::marker::PhantomData;
 
+pub type Pairs = [[f64; 2]; 1024];
+
 /// An instruction set. Use it through [`Real`](super::Real), not through these functions.
 pub trait Isa: Copy + Send + Sync + 'static {
     const LANES: usize;
@@ -45,8 +47,14 @@ pub trait Isa: Copy + Send + Sync + 'static {
     fn xor(a: Self::U, b: Self::U) -> Self::U;
     fn shift_left(a: Self::U, by: u32) -> Self::U;
     fn shift_right(a: Self::U, by: u32) -> Self::U;
-    /// The entry numbered by the lowest four bits of `index`.
-    fn look_up(table: &[f64; 16], index: Self::U) -> Self::F;
+    /// The entry numbered by the lowest four bits of `index`, if the table can be held in registers.
+    #[inline(always)]
+    fn look_up(_table: &[f64; 16], _index: Self::U) -> Option<Self::F> {
+        None
+    }
+
+    /// Both halves of the entry numbered by the lowest ten bits of `index`.
+    fn gather(table: &Pairs, index: Self::U) -> [Self::F; 2];
 }
 
 /// Defines trait functions that must inline for the instruction set to take effect.
@@ -98,7 +106,7 @@ impl Isa for Scalar {
         fn xor(a: u64, b: u64) -> u64 { a ^ b }
         fn shift_left(a: u64, by: u32) -> u64 { a << by }
         fn shift_right(a: u64, by: u32) -> u64 { a >> by }
-        fn look_up(table: &[f64; 16], index: u64) -> f64 { table[index as usize & 15] }
+        fn gather(table: &Pairs, index: u64) -> [f64; 2] { table[index as usize & 1023] }
     }
 }
 
@@ -164,8 +172,12 @@ impl<S: Isa> Isa for Pair<S> {
         fn shift_right(a: Self::U, by: u32) -> Self::U {
             (S::shift_right(a.0, by), S::shift_right(a.1, by))
         }
-        fn look_up(table: &[f64; 16], index: Self::U) -> Self::F {
-            (S::look_up(table, index.0), S::look_up(table, index.1))
+        fn look_up(table: &[f64; 16], index: Self::U) -> Option<Self::F> {
+            Some((S::look_up(table, index.0)?, S::look_up(table, index.1)?))
+        }
+        fn gather(table: &Pairs, index: Self::U) -> [Self::F; 2] {
+            let (low, high) = (S::gather(table, index.0), S::gather(table, index.1));
+            [(low[0], high[0]), (low[1], high[1])]
         }
     }
 }

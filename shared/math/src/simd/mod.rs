@@ -18,6 +18,7 @@ pub use isa::{Isa, Scalar};
 pub use real::{Mask, Real};
 
 use isa::Pair;
+pub(crate) use isa::Pairs;
 pub(crate) use real::map_in_pairs;
 
 /// The most lanes that any instruction set has.

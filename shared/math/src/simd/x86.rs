@@ -2,11 +2,11 @@
 //!
 //! Safety, for the whole file: these types are private to `simd`, and `Level::run` hands one to a
 //! kernel only after the `has_` function below has found its instructions on this processor.
-//! Loads and stores slice their argument first, which checks its length, and a gather masks its index.
+//! Loads and stores slice their argument first, which checks its length.
 
 use std::arch::x86_64::*;
 
-use super::isa::{Isa, inlined};
+use super::isa::{Isa, Pairs, inlined};
 
 pub(super) fn has_avx2() -> bool {
     is_x86_feature_detected!("avx2")
@@ -92,8 +92,15 @@ impl Isa for Avx2 {
         fn shift_right(a: __m256i, by: u32) -> __m256i {
             unsafe { _mm256_srl_epi64(a, _mm_cvtsi32_si128(by as i32)) }
         }
-        fn look_up(table: &[f64; 16], index: __m256i) -> __m256d {
-            unsafe { _mm256_i64gather_pd::<8>(table.as_ptr(), Self::and(index, Self::splat_bits(15))) }
+        fn gather(table: &Pairs, index: __m256i) -> [__m256d; 2] {
+            // Plain loads are several times quicker than the gather instruction on AMD's processors.
+            unsafe {
+                let lanes = std::mem::transmute::<__m256i, [u64; 4]>(index);
+                                let entry = |lane: usize| table[lanes[lane] as usize & 1023].as_ptr();
+                let even = _mm256_loadu2_m128d(entry(2), entry(0));
+                let odd = _mm256_loadu2_m128d(entry(3), entry(1));
+                [_mm256_unpacklo_pd(even, odd), _mm256_unpackhi_pd(even, odd)]
+            }
         }
     }
 }
@@ -151,8 +158,13 @@ impl Isa for Avx512 {
         fn shift_right(a: __m512i, by: u32) -> __m512i {
             unsafe { _mm512_srl_epi64(a, _mm_cvtsi32_si128(by as i32)) }
         }
-        fn look_up(table: &[f64; 16], index: __m512i) -> __m512d {
-            unsafe { _mm512_permutex2var_pd(Self::load(table), index, Self::load(&table[8..])) }
+        fn look_up(table: &[f64; 16], index: __m512i) -> Option<__m512d> {
+            Some(unsafe { _mm512_permutex2var_pd(Self::load(table), index, Self::load(&table[8..])) })
+        }
+        fn gather(table: &Pairs, index: __m512i) -> [__m512d; 2] {
+            let entries = unsafe { std::mem::transmute::<__m512i, [u64; 8]>(index) }
+                .map(|at| table[at as usize & 1023]);
+            [0, 1].map(|half| Self::load(&entries.map(|entry| entry[half])))
         }
     }
 }

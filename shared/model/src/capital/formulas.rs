@@ -94,10 +94,11 @@ impl<S: Isa> Company<'_, S> {
     fn on_assets(
         &self,
         formulas: &Formulas,
-        values: &[(Real<S>, Real<S>)],
+        values: &[[Real<S>; 2]],
     ) -> ([Charged<S>; 2], Real<S>) {
         let (mut charges, mut interest) = ([Charged::none(); 2], Real::zero());
-        for (position, &(market, book)) in self.model.portfolio.positions.iter().zip(values) {
+        for (position, &[market, gain]) in self.model.portfolio.positions.iter().zip(values) {
+            let book = market - gain;
             let is_bond = position.class.is_carried_at_book();
             let stated = if is_bond && formulas.form != RbcForm::Madsen { book } else { market };
             let is_stock = !is_bond && position.class.kind != AssetKind::Cash;

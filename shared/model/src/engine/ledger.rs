@@ -85,13 +85,7 @@ impl CompanyModel {
         }
         let totals = &mut totals[..=years];
         vectorized!(S, {
-            for (year, total) in totals.iter_mut().enumerate() {
-                let mut sum = Flows::zero();
-                for at in 0..self.lines.len() {
-                    sum.add(&line(at).flows[year]);
-                }
-                *total = sum;
-            }
+            Flows::add_up(0..self.lines.len(), &line, totals);
             for &(line, at, is_held) in &book.exceptions {
                 let (own, sign) = (
                     &self.gross(line, stages, state).reserves_apart[at],
@@ -126,7 +120,7 @@ impl CompanyModel {
         block: &mut Block,
     ) {
         let (study, scenario) = (&self.study, &state.scenarios[self.markets]);
-        for (&assets, destinations) in &self.books[number].destinations {
+        for &(assets, ref destinations) in &self.books[number].destinations {
             let is_whole = destinations.last() == Some(&Destination::Whole);
             let accounts = if is_whole { &mut ledger.whole } else { &mut ledger.part };
             let totals = &mut ledger.totals[..=years];
@@ -181,18 +175,14 @@ impl CompanyModel {
     ) {
         let (study, measure) =
             (&self.study, self.study.measures[self.study.comparison.measure].variable);
+
         let measured = self.variables.iter().map(|variable| variable.year).max().unwrap_or(1);
         // The whole company comes last, and leaves its accounts in the ledger.
         for (number, book) in self.books.iter().enumerate() {
-            let is_measured = book
-                .destinations
-                .values()
-                .flatten()
-                .any(|to| matches!(to, Destination::Coalition(_)));
-            // A book is ready for more years than these if the pilot needs them.
+            // A book is ready for more years than it is kept for, if the pilot needs them.
             let years = if number + 1 == self.books.len() {
                 book.years
-            } else if is_measured {
+            } else if book.is_coalition {
                 measured
             } else {
                 1

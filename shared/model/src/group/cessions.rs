@@ -107,11 +107,8 @@ impl GroupModel {
         vectorized!(S, {
             ledger.ceded.iter_mut().for_each(|effects| effects[..=years].fill(Flows::zero()));
             for (member, own) in group.members.iter().zip(&mut ledger.members) {
-                own.direct[..=years].fill(Flows::zero());
+                Flows::add_up(member.lines.clone(), &line, &mut own.direct[..=years]);
                 for at in member.lines.clone() {
-                    for (total, flows) in own.direct[..=years].iter_mut().zip(&line(at).flows) {
-                        total.add(flows);
-                    }
                     for (&pair, assumed) in self.line_pairs[at].iter().zip(&line(at).assumed) {
                         for (total, effect) in
                             ledger.ceded[pair][..=years].iter_mut().zip(&assumed.flows).skip(1)

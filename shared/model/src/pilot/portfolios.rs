@@ -74,8 +74,8 @@ impl Piloting {
             for (company, model) in engine.companies.iter().enumerate() {
                 let weights: Vec<f64> =
                     model.study.entity.assets.iter().map(|class| class.target_weight).collect();
-                let books = (0..model.books.len())
-                    .filter(|&at| model.books[at].destinations.contains_key(&0));
+                let books =
+                    (0..model.books.len()).filter(|&at| model.books[at].destinations[0].0 == 0);
                 searches.extend(books.map(|book| Search {
                     company,
                     book,

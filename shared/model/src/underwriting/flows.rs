@@ -1,5 +1,7 @@
 //! What underwriting hands to the accounts.
 
+use std::ops::Range;
+
 use tailrace_math::{Isa, Real};
 
 use super::Standing;
@@ -53,6 +55,33 @@ impl<S: Isa> Flows<S> {
             - self.ceded_premium
             - (self.gross_incurred_losses - self.ceded_incurred_losses)
             - self.expenses
+    }
+
+    /// Fills `totals` by year with the sum of these `lines`.
+    #[inline(always)]
+    pub(crate) fn add_up<'a>(
+        lines: Range<usize>,
+        line: &impl Fn(usize) -> &'a Projection<S>,
+        totals: &mut [Self],
+    ) {
+        if lines.is_empty() {
+            return totals.fill(Flows::zero());
+        }
+        let (years, mut next) = (totals.len(), lines.start + 1);
+        let flows = |at: usize| &line(at).flows[..years];
+        totals.copy_from_slice(flows(lines.start));
+        while next + 4 <= lines.end {
+            let [a, b, c, d] = [flows(next), flows(next + 1), flows(next + 2), flows(next + 3)];
+            for (year, total) in totals.iter_mut().enumerate() {
+                total.add_four([&a[year], &b[year], &c[year], &d[year]]);
+            }
+            next += 4;
+        }
+        for at in next..lines.end {
+            for (total, own) in totals.iter_mut().zip(flows(at)) {
+                total.add(own);
+            }
+        }
     }
 
     /// Of a reserve that no treaty covers, from where it stood a year before.

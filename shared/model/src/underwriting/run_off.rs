@@ -110,7 +110,7 @@ impl Pattern {
                 let estimate = *expected * share;
                 booked += estimate;
                 discounted = estimate.mul_add(*factor, discounted);
-                ultimate += *actual * share;
+                ultimate = actual.mul_add(share, ultimate);
             }
             *standing = Standing {
                 paid,

@@ -7,7 +7,10 @@ mod coalitions;
 mod covers;
 mod determinism;
 mod economy;
+mod events;
+mod group;
 mod reinsurance;
+mod scenarios;
 mod strategies;
 mod underwriting;
 
@@ -21,10 +24,25 @@ use tailrace_study::Study;
 const EVERYTHING: &str = include_str!("../../../../tests/data/everything.toml");
 const DFAIC: &str = include_str!("../../../../examples/dfaic.toml");
 
-fn study(text: &str) -> Study {
+/// `files` are names and contents.
+fn with_files(text: &str, files: &[(&str, &str)]) -> Result<Study, String> {
     let version = if text.contains("format_version") { "" } else { "format_version = 1\n" };
-    let parsed = Study::parse("test.toml", format!("{version}{text}").as_bytes());
-    parsed.unwrap_or_else(|refusal| panic!("{refusal}"))
+    let read = |name: &str| {
+        let file = files.iter().find(|file| file.0 == name).ok_or("there is no such file")?;
+        Ok(file.1.to_owned().into())
+    };
+    Study::parse_with("test.toml", format!("{version}{text}").as_bytes(), &read)
+        .map_err(|refusal| refusal.to_string())
+}
+
+fn study(text: &str) -> Study {
+    with_files(text, &[]).unwrap_or_else(|refusal| panic!("{refusal}"))
+}
+
+#[track_caller]
+fn assert_refused(text: &str, files: &[(&str, &str)], cause: &str) {
+    let refusal = with_files(text, files).err().unwrap_or("it was accepted".into());
+    assert!(refusal.contains(cause), "expected `{cause}`: {refusal}");
 }
 
 #[derive(PartialEq)]
@@ -58,7 +76,12 @@ fn simulate_at(
 }
 
 fn simulate(text: &str, paths: u64, output: Output) -> Table {
-    let (study, level) = (study(text), Level::best());
+    simulate_with(text, &[], paths, output)
+}
+
+fn simulate_with(text: &str, files: &[(&str, &str)], paths: u64, output: Output) -> Table {
+    let (study, level) =
+        (with_files(text, files).unwrap_or_else(|refusal| panic!("{refusal}")), Level::best());
     let needs_means = [Output::Coalitions, Output::Segments].contains(&output);
     let pilot = if needs_means { Pilot::simulate } else { Pilot::rough };
     simulate_at(level, &study, &pilot(&study, 1, level), 0..paths, output)

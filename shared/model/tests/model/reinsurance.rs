@@ -136,13 +136,17 @@ impl Treaty {
         let subject =
             |loss: &[f64; 2]| (0..2).filter(|&l| self.covers[l]).map(|l| loss[l]).sum::<f64>();
         let in_layer = |loss: &[f64; 2]| (subject(loss) - self.excess).clamp(0.0, self.limit);
-        let total: f64 = losses.iter().map(in_layer).sum();
-        let paid = self.share * (total - self.aggregate.0).clamp(0.0, self.aggregate.1);
+        let paid =
+            |total: f64| self.share * (total - self.aggregate.0).clamp(0.0, self.aggregate.1);
+        let (total, mut so_far) = (losses.iter().map(in_layer).sum::<f64>(), 0.0);
         for loss in losses {
+            let before = so_far;
+            so_far += in_layer(loss);
             let ceded = match self.kind {
                 Kind::Quota => self.share,
                 _ if in_layer(loss) == 0.0 => 0.0,
-                _ => paid / total * in_layer(loss) / subject(loss),
+                Kind::PerRisk => paid(total) / total * in_layer(loss) / subject(loss),
+                Kind::Catastrophe => (paid(so_far) - paid(before)) / subject(loss),
             };
             (0..2).filter(|&l| self.covers[l]).for_each(|l| loss[l] *= 1.0 - ceded);
         }
@@ -171,6 +175,12 @@ proptest! {
         let mut claims: Vec<[f64; 2]> =
             sizes[0].iter().map(|&x| [x, 0.0]).chain(sizes[1].iter().map(|&x| [0.0, x])).collect();
         let mut events: Vec<[f64; 2]> = storms.iter().map(|(x, share)| [x * share, x * (1.0 - share)]).collect();
+        // The storms' dates are random. The first to come uses up a cover of 1e-6 on its whole loss.
+        let probe = "[[entity.treaty]]\nname = 'first'\nkind = 'catastrophe'\nlayers = [{ limit = 1e-6, excess = 0, aggregate_limit = 1e-6, premium = 0 }]";
+        let share = simulate(&format!("{text}{probe}"), 1, Output::LineResults).first("ceded_catastrophe_losses", 0) / 1e-6;
+        if (share - storms[0].1).abs() > 1e-6 {
+            events.reverse();
+        }
         let total = |all: [&[[f64; 2]]; 3], line: usize| all.concat().iter().map(|loss| loss[line]).sum::<f64>();
         let gross = [0, 1].map(|line| total([&core, &claims, &events], line));
         for (number, treaty) in programme.iter().enumerate() {

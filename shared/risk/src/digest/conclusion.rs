@@ -43,8 +43,14 @@ impl Digester {
             let Question { series, .. } = self.brief.questions[at];
             let needs = &self.needs[series];
             let mass = self.mass(&digest.masses[&needs.weights], count);
-            let seen =
-                Seen::new(&mut digest.series[series], needs, mass, digest.origins[series], &[])?;
+            let seen = Seen::new(
+                &mut digest.series[series],
+                needs,
+                mass,
+                digest.origins[series],
+                &[],
+                false,
+            )?;
             // Until the end, a distortion has only its guide's value.
             let is_known =
                 !matches!(self.brief.questions[at].statistic, crate::Statistic::Distorted(_));
@@ -68,6 +74,7 @@ impl Digester {
                     self.mass(&masses[&needs.weights], count),
                     origins[at],
                     &self.weighted[at],
+                    self.is_second_reading,
                 )
             });
         let seen: Vec<Seen> = seen.collect::<Option<_>>()?;
@@ -144,7 +151,7 @@ impl Digester {
         for (at, ends) in series.into_iter().zip(find_neighbours(outcomes, windows.into_iter())?) {
             self.known[at].ends.push(ends);
         }
-        self.keeps_margins = true;
+        self.is_second_reading = true;
         let mut again = self.digest_all(outcomes)?;
         let findings = again.as_mut().and_then(|again| self.findings(again));
         Ok(Findings {

@@ -37,12 +37,14 @@ impl<'a> Seen<'a> {
         mass: Mass<'a>,
         origin: f64,
         weighted: &[Quantile],
+        is_last_try: bool,
     ) -> Option<Seen<'a>> {
         let mut quantiles = weighted.to_vec();
         for (at, window) in
             running.windows.iter_mut().enumerate().filter(|_| needs.weights.is_none())
         {
-            let found = Quantile::within(window, mass.count, mass.count)?;
+            let found = Quantile::within(window, mass.count, mass.count)
+                .or(is_last_try.then(|| Quantile::overflowed(window.level)))?;
             let early = running
                 .early_slopes
                 .get(at)

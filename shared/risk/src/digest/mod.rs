@@ -72,8 +72,8 @@ pub struct Digester {
     /// By series and level, the quantiles of weighted series.
     weighted: Vec<Vec<Quantile>>,
     origins: Vec<f64>,
-    /// Whether a target's margins are all kept, because a narrower range missed its answer.
-    keeps_margins: bool,
+    /// Whether a first digest missed an answer. Each target's margins are then all kept.
+    is_second_reading: bool,
 }
 
 /// Consecutive paths on their way into a digest.
@@ -108,7 +108,7 @@ impl Digester {
         let (known, origins) = (Vec::new(), Vec::new());
         Digester {
             weighted: vec![Vec::new(); needs.len()],
-            keeps_margins: false,
+            is_second_reading: false,
             simd,
             brief,
             sampling,
@@ -276,7 +276,7 @@ impl Digester {
             .for_each(|(running, needs)| running.close(needs));
         // A run of less than one section has nothing to merge, and keeps every bit.
         let is_one_of_many = digest.first_path + digest.count >= self.sampling.section;
-        if is_one_of_many && !self.keeps_margins {
+        if is_one_of_many && !self.is_second_reading {
             let targets = digest.targets(&self.brief);
             let targets = digest.margins.par_iter_mut().zip(&targets);
             targets.for_each(|(margins, target)| margins.close(self.simd, target, digest.count));

@@ -41,6 +41,11 @@ pub(super) struct Known {
     pub(super) ends: Vec<[f64; 2]>,
 }
 
+#[inline(always)]
+fn is_all(outcomes: &[f64], value: f64) -> bool {
+    outcomes[0] == value && outcomes.iter().fold(true, |all, &x| all & (x == value))
+}
+
 impl Follower {
     #[inline(always)]
     fn observe(
@@ -114,6 +119,9 @@ impl Running {
 
     #[inline(always)]
     fn add_powers(&mut self, traced: usize, origin: f64, chunk: &Chunk, outcomes: &[f64]) {
+        if is_all(outcomes, origin) {
+            return;
+        }
         let square = |x: f64| (x - origin) * (x - origin);
         let cube = |x: f64| square(x) * (x - origin);
         macro_rules! add {
@@ -137,7 +145,16 @@ impl Running {
     ) {
         let outcomes = chunk.of(series);
         if needs.weights.is_none() && !self.windows.is_empty() {
-            simd.run(Observation(&mut self.windows, outcomes));
+            let (value, count) = (outcomes[0], outcomes.len() as u64);
+            let is_settled = self.windows.iter().all(|window| window.ends() == [value; 2]);
+            match is_settled
+                && simd.accelerate(
+                    #[inline(always)]
+                    || is_all(outcomes, value),
+                ) {
+                true => self.windows.iter_mut().for_each(|window| window.repeat(count)),
+                false => simd.run(Observation(&mut self.windows, outcomes)),
+            }
             self.follow(needs);
         }
         simd.accelerate(

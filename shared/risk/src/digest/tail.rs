@@ -64,12 +64,16 @@ impl Tail {
     pub(super) fn observe(&mut self, chunk: &Chunk, outcomes: &[f64], parts: &[Vec<f64>]) {
         let (floor, ceiling) =
             (self.ends[0] - slack(self.ends[0]), self.ends[1] + slack(self.ends[1]));
-        for (group, some) in outcomes.chunks(8).enumerate() {
+        for (group, some) in outcomes.chunks(64).enumerate() {
             // The fold has no early exit, so it runs as vector code.
-            if !some.iter().fold(false, |any, &x| any | (x >= floor)) {
-                continue;
-            }
-            for (path, &outcome) in (8 * group..).zip(some).filter(|one| *one.1 >= floor) {
+            let mut reached = some
+                .iter()
+                .enumerate()
+                .fold(0, |bits, (at, &x)| bits | u64::from(x >= floor) << (at % 64));
+            while reached != 0 {
+                let path = 64 * group + reached.trailing_zeros() as usize;
+                let outcome = outcomes[path];
+                reached &= reached - 1;
                 let (start, mark, weight) =
                     (self.rows.len(), chunk.marks.of(path), chunk.weight(path));
                 self.rows.push(outcome);

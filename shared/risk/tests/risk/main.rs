@@ -2,9 +2,11 @@
 
 mod allocations;
 mod compare;
+mod digests;
 mod distortions;
 mod euler;
 mod measures;
+mod owen;
 mod prices;
 mod solve;
 
