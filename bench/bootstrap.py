@@ -14,13 +14,12 @@ import sys
 import tempfile
 import time
 from dataclasses import dataclass
-from pathlib import Path
 
 import chainladder
 import numpy as np
-from measure import processor, wait
+from measure import ROOT, processor, wait
 
-TRIANGLE = Path(__file__).resolve().parent.parent / "examples" / "triangles" / "genins.csv"
+TRIANGLE = ROOT / "examples" / "triangles" / "genins.csv"
 ROUNDS = 5
 SIMULATIONS = 1_000_000
 PEER_SIMULATIONS = 10_000

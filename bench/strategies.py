@@ -2,15 +2,12 @@
 
 import re
 import statistics
-import subprocess
 import sys
-import tempfile
-from pathlib import Path
 
-from measure import processor, wait
+from measure import ROOT, processor, run
 
-PATHS, ROUNDS, TARGET = 200_000, 3, 4
-CASE_STUDY = Path(__file__).resolve().parent.parent / "examples" / "dfaic.toml"
+PATHS, ROUNDS, TARGET = 2**19, 3, 4
+CASE_STUDY = ROOT / "examples" / "dfaic.toml"
 # With the base, they make 20.
 STRATEGIES = """
 [[strategy]]
@@ -31,13 +28,7 @@ layers = [{ limit = 0.2, excess = 0.8, share = 0.75, premium = 94_000 }]
 
 
 def cpu_seconds(binary: str, study: str) -> float:
-    with tempfile.TemporaryDirectory() as folder:
-        (Path(folder) / "study.toml").write_text(study)
-        flags = [f"--out={folder}/run", f"--paths={PATHS}", "--detail=summary"]
-        quiet = subprocess.DEVNULL
-        return wait(
-            subprocess.Popen([binary, "run", folder, *flags], stdout=quiet, stderr=quiet)
-        ).cpu_seconds
+    return run(binary, study, f"--paths={PATHS}", "--detail=summary").cpu_seconds
 
 
 def compare(binary: str, name: str, single: str) -> None:

@@ -12,7 +12,7 @@ measure = [
     { name = "deviation", statistic = "std_dev" },
     { name = "wang", statistic = "wang", shift = 0.5 },
 ]
-adequacy.target = [{ name = "safe", kind = "ruin", limit = 0.005 }]
+adequacy.target = [{ name = "safe", kind = "ruin", probability = 0.005 }]
 
 [[entity]]
 name = "c"

@@ -25,8 +25,8 @@ fn each_opens_whole() {
     }
 }
 
-/// A later release may add rows and columns. It may also add up the terms of an error, or of an
-/// allocation's sum of products, in another order.
+/// A later release may add rows and columns. It may also add up the terms of an error, or of a
+/// sum of products, in another order.
 #[test]
 fn each_reduces_again_to_its_stored_results() {
     for (version, _) in STORED {
@@ -38,6 +38,8 @@ fn each_reduces_again_to_its_stored_results() {
         {
             let mut rows = again[&name].as_array().unwrap().iter();
             for old in stored[&name].as_array().unwrap() {
+                let has_products = ["decomposition", "valuation"].contains(&&*name)
+                    || ["euler", "covariance"].iter().any(|one| old["method"] == *one);
                 let is_kept = |new: &serde_json::Value| {
                     old.as_object().unwrap().iter().all(|(column, cell)| {
                         match (cell.as_f64(), new[column].as_f64()) {
@@ -46,13 +48,7 @@ fn each_reduces_again_to_its_stored_results() {
                             (Some(a), Some(b)) if column.ends_with("std_error") => {
                                 (a - b).abs() <= 1e-9 * a
                             }
-                            (Some(a), Some(b))
-                                if ["euler", "covariance"]
-                                    .iter()
-                                    .any(|one| old["method"] == *one) =>
-                            {
-                                (a - b).abs() <= 1e-12 * a.abs()
-                            }
+                            (Some(a), Some(b)) if has_products => (a - b).abs() <= 1e-12 * a.abs(),
                             _ => cell.is_null() || *cell == new[column],
                         }
                     })

@@ -8,6 +8,9 @@ import yaml
 
 ROOT = Path(__file__).resolve().parents[2]
 CHART = ROOT / "deploy" / "chart"
+# At 99%, the tail then ends part of the way through a path.
+DFAIC_PATHS = 30_050
+HOSTILE = ["<script>alert(1)</script>", "=1+1", "a'; DROP TABLE x;--"]
 
 
 def call(*command, **options):

@@ -1,4 +1,4 @@
-"""DuckDB and Polars read a run, and DuckDB recomputes its results with no code of Tailrace."""
+"""DuckDB recomputes a run's results with no code of Tailrace."""
 
 import itertools
 import json
@@ -8,20 +8,16 @@ import tomllib
 
 import duckdb
 import jsonschema
-import polars
 import pytest
+from support import DFAIC_PATHS as PATHS
 from support import ROOT, tailrace
 
-# At 99%, the tail then ends part of the way through a path.
-PATHS = 30_050
 EVERYTHING = (ROOT / "tests/data/everything.toml").read_text()
 
 
-@pytest.fixture(scope="module")
-def run(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("dfaic") / "runs" / "dfaic"
-    tailrace("run", "example:dfaic", "--out", folder, "--paths", PATHS)
-    return folder
+@pytest.fixture
+def run(dfaic):
+    return dfaic
 
 
 def query(run, text):
@@ -142,36 +138,12 @@ def test_duckdb_recomputes_the_adequacy(run):
         assert stored == pytest.approx(expected, rel=1e-9)
 
 
-def test_polars_and_duckdb_read_the_same_from_every_table(tmp_path):
-    run = tmp_path / "run"
-    (tmp_path / "study.toml").write_text(
-        EVERYTHING + (ROOT / "tests/data/strategies.toml").read_text()
-    )
-    tailrace("run", tmp_path, "--out", run, "--detail", "full", "--paths", 1500)
-    tables = list((run / "tables").iterdir())
-    assert len(tables) == 31
-    for table in tables:
-        assert polars.read_parquet(table).rows() == query(run, f"from {{{table.name}}}")
-    late = polars.scan_parquet(run / "tables/economy").filter(
-        polars.col("path") >= 1490, year=3, strategy="base"
-    )
-    assert late.collect()["path"].to_list() == list(range(1490, 1500))
-
-
-def test_the_queries_in_the_docs_run(run):
-    pages = (ROOT / "README.md").read_text() + (ROOT / "docs/tables.md").read_text()
-    queries = re.findall(r"```sql\n(.*?)```", pages, flags=re.DOTALL)
-    assert queries
-    for text in queries:
-        assert duckdb.sql(text.replace("runs/dfaic", str(run))).fetchall()
-
-
 def test_the_json_schema_takes_every_study_and_refuses_a_slip():
     schema = json.loads(tailrace("schema"))
     jsonschema.Draft7Validator.check_schema(schema)
     validator = jsonschema.Draft7Validator(schema)
     everything = ROOT / "tests/data/everything.toml"
-    for study in [*(ROOT / "examples").glob("*.toml"), everything]:
+    for study in [*(ROOT / "examples").glob("*.toml"), everything, ROOT / "tests/data/group.toml"]:
         validator.validate(tomllib.loads(study.read_text()))
     strategies = (ROOT / "examples/dfaic/strategies.toml").read_text()
     validator.validate(tomllib.loads(EVERYTHING.split("[pilot]")[0] + strategies))

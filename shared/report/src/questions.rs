@@ -12,6 +12,8 @@ use crate::words::{definition, loss_name, main_method, year_name};
 
 /// A chart of the opening page has no more bars than this.
 const MOST_BARS: usize = 8;
+/// A chance that rests on fewer paths than this is only a rough guide.
+const FEW_PATHS: u64 = 30;
 
 /// A sentence, and a chart or nothing.
 type Answer = (Html, Html);
@@ -73,6 +75,8 @@ fn adequacy(view: &View) -> Answer {
     };
     let others = match &failed[..] {
         _ if all.len() == 1 => html!(""),
+        [] if all.iter().any(|test| is_close(&test)) => html!(""),
+        [] if all.len() == 2 => html!(", and it passes both tests"),
         [] => html!(", and it passes all {}", counted(all.len() as u64, "test")),
         _ => html!(
             ", and it fails {} of {}: {}",
@@ -84,9 +88,13 @@ fn adequacy(view: &View) -> Answer {
     let ruin = view.adequacy("ruin").map_or(html!(""), |row| {
         match (row.value > 0.0, year_name(view.study, view.study.years)) {
             (true, year) => html!(
-                " The chance of ruin by year {} is {}.",
+                " The chance of ruin by year {} is {}{}.",
                 year,
-                figure("ruin", &chance(row.value))
+                figure("ruin", &chance(row.value)),
+                match (row.value * view.run.plan.paths as f64).round() as u64 {
+                    few @ ..FEW_PATHS => format!(", which is only {}", counted(few, "path")),
+                    _ => String::new(),
+                }
             ),
             (false, year) => html!(" No path is ruined by year {}.", year),
         }
@@ -146,7 +154,8 @@ fn allocation(view: &View) -> Answer {
         .filter(|(saved, whole)| *saved > 0.0 && *whole > 0.0);
     let saved = saved.map_or(html!(""), |(saved, whole)| {
         html!(
-            " Together the parts need {} less than they would alone.",
+            " Together the {} need {} less than they would alone.",
+            counted(view.study.players.len() as u64, "part"),
             figure("diversification", &percent(saved / (saved + whole), 0))
         )
     });
@@ -212,17 +221,32 @@ fn returns(view: &View) -> Answer {
         .iter()
         .filter(|row| row.value + CLEAR_ERRORS * row.std_error.unwrap_or(0.0) < hurdle)
         .count();
+    let [most, least] = [("best_return", best), ("worst_return", worst)]
+        .map(|(key, row)| figure(key, &percent(row.value, 1)));
+    let range = match percent(best.value, 1) == percent(worst.value, 1) {
+        true => html!("Each earns about {} on its capital.", most),
+        false => html!(
+            "The best return on capital is that of {}, {}, and the worst that of {}, {}.",
+            name(&best.player),
+            most,
+            name(&worst.player),
+            least
+        ),
+    };
+    let (verdict, count) = match short {
+        0 => ("Yes", "none earns".into()),
+        _ if short == rows.len() => ("No", "all earn".into()),
+        1 => ("Not everywhere", "one earns".into()),
+        _ => ("Not everywhere", format!("{short} earn")),
+    };
     let sentence = html!(
-        "<strong>{}.</strong> Of {}, {} earn clearly less than the {} {}. {} earns the most on its capital, {}, and {} the least, {}.",
-        if short == 0 { "Yes" } else { "Not everywhere" },
+        "<strong>{}.</strong> Of {}, {} clearly less than the {} {}. {}",
+        verdict,
         counted(rows.len() as u64, "part"),
-        if short == 0 { "none".into() } else { short.to_string() },
+        count,
         percent(hurdle, 1),
         whose,
-        name(&best.player),
-        figure("best_return", &percent(best.value, 1)),
-        name(&worst.player),
-        figure("worst_return", &percent(worst.value, 1)),
+        range
     );
     let is_cut = rows.len() > MOST_BARS;
     rows.sort_by(|a, b| b.capital.total_cmp(&a.capital));
@@ -340,7 +364,7 @@ fn reinsurance(view: &View) -> Answer {
         };
     };
     let mut sentence = html!(
-        "{} saves the most capital, {}, at an expected net cost of {} a year.",
+        "The {} treaty saves the most capital, {}, at an expected net cost of {} a year.",
         name(first),
         figure("capital_saved", &saved.text),
         cost.text
@@ -351,8 +375,14 @@ fn reinsurance(view: &View) -> Answer {
             .iter()
             .filter(|(_, cost, saved)| cost.value * (1.0 - pricing.tax_rate) > rate * saved.value)
             .count();
+        let verdict = match (dear, &tried) {
+            (_, Some(_)) => "",
+            (0, None) => "What it buys earns its cost. ",
+            (_, None) => "Some of it looks dear. ",
+        };
         sentence = html!(
-            "{} After tax, {} of the {} cost more than holding that capital for a year would, at {} above its yield.",
+            "<strong>{}</strong>{} After tax, {} of the {} cost more than the capital that they save would, at {} a year above its yield.",
+            verdict,
             sentence,
             dear,
             treaties.len(),
@@ -406,8 +436,15 @@ fn assets(view: &View) -> Answer {
             figure("assets_share", &percent(shares.iter().sum(), 1))
         )
     };
-    let sentence =
-        html!("<strong>Not tested,</strong> since this run tries no other portfolio.{}", used);
+    let earned = match &mean_returns(view)
+        .into_iter()
+        .filter(|row| is_assets(&row.player))
+        .collect::<Vec<_>>()[..]
+    {
+        [only] => html!(" Their risk earns {} a year on that.", percent(only.value, 1)),
+        _ => html!(""),
+    };
+    let sentence = html!("<strong>No other portfolio was tried.</strong>{}{}", used, earned);
 
     let mut held: Vec<(&str, f64)> = Vec::new();
     let companies = (0..study.members().len().max(1)).map(|at| (study.company(at), study.rate(at)));

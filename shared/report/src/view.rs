@@ -59,16 +59,13 @@ impl<'a> View<'a> {
 
     /// With its standard error, if it has one.
     pub(crate) fn about(&self, value: f64, error: Option<f64>) -> String {
-        // An error keeps two figures, however small it is.
-        let shown = |error: f64| {
-            grouped(
-                error,
-                self.decimals.max(decimals_for([1e3 * error].into_iter()).min(self.decimals + 2)),
-            )
+        // Both have the decimals that show the error's first figure.
+        let both = |error: f64| {
+            let decimals =
+                self.decimals.max(decimals_for([1e4 * error].into_iter()).min(self.decimals + 2));
+            format!("{} ±\u{a0}{}", grouped(value, decimals), grouped(error, decimals))
         };
-        error
-            .filter(|&error| error > 0.0)
-            .map_or(self.money(value), |error| format!("{} ± {}", self.money(value), shown(error)))
+        error.filter(|&error| error > 0.0).map_or(self.money(value), both)
     }
 
     /// A title with the unit of this entity's amounts.

@@ -69,7 +69,11 @@ fn an_events_segments_come_together_with_the_correlation_asked_for() {
 fn a_year_event_table_counts_its_loss_free_years() {
     let file = "YearID,EventID,ModelCode,GroundUpLoss,GrossLoss\n2,7,1,99,40\n2,7,2,99,30\n5,8,1,999,200\n9,7,1,99,10\n";
     assert_refused(&text("", TO_A), &[("events.csv", file)], "needs `years`");
-    assert_refused(&text("years = 5", TO_A), &[("events.csv", file)], "more than 5 `years`");
+    assert_refused(
+        &text("years = 5", TO_A),
+        &[("events.csv", file)],
+        "year 9 is outside the table's 5 `years`",
+    );
     let year = run(&text("years = 10", TO_A), file, Output::Events);
     assert_mean(year.series("gross_aggregate", 0), 28.0);
     for (point, occurrence, aggregate) in

@@ -64,7 +64,7 @@ impl Bars {
         let rows = self.rows.iter().map(|(label, bars)| {
             html!(
                 "<div class=\"row\"><div class=\"label\">{}</div><div>{}</div></div>",
-                label,
+                Html(html!("{}", label).0.replace('.', ".<wbr>")),
                 bars.iter().map(|one| bar(label, one)).collect::<Html>()
             )
         });

@@ -20,12 +20,12 @@ fn range(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
         .fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)])
 }
 
-/// Such as `1.5m`, for a tick among others this `step` apart.
+/// In full or, if that is too long, such as `15m`, for a tick among others this `step` apart.
 fn short(value: f64, step: f64, largest: f64) -> String {
     let sizes = [(1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k")];
     let (size, suffix) = sizes
         .into_iter()
-        .find(|size| largest >= size.0 && largest >= 1e5 && value != 0.0)
+        .find(|size| largest >= size.0 && largest >= 1e7 && value != 0.0)
         .unwrap_or((1.0, ""));
     let decimals = (-libm::log10(step / size) - 1e-9).ceil().clamp(0.0, 12.0) as usize;
     format!("{}{suffix}", grouped(value / size, if value == 0.0 { 0 } else { decimals }))

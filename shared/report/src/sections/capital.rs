@@ -51,11 +51,16 @@ pub(crate) fn tests(view: &View) -> Vec<Test> {
     let mut all: Vec<Test> =
         measures.iter().filter(|one| one.is_capital()).filter_map(of_measure).collect();
     all.extend(view.own.capital_targets.iter().map(|row| {
-        let year = row.variable.rsplit('y').next().unwrap_or_default();
+        let (basis, year) = row.variable.rsplit_once("_y").unwrap_or_default();
+        let basis = if basis == "surplus" {
+            String::new()
+        } else {
+            format!(", on {},", basis.replace('_', " "))
+        };
         test(
             &row.target,
             format!(
-                "The least surplus that holds {} by year {year} to {}",
+                "The least surplus that holds {}{basis} by year {year} to {}",
                 row.kind.replace('_', " "),
                 level(row.allowed)
             ),
@@ -244,6 +249,10 @@ pub(super) fn allocations(view: &View) -> Html {
     let note = aside(
         "Shapley and Owen average what a part adds over the orders in which the parts could join. Euler is its share of the worst outcomes, Last in is what it adds to all the rest, and Alone is what it needs by itself.",
     );
+    let within = aside(
+        "A line’s capital stays with the entity that writes it, whichever other entity reinsures or pools it.",
+    );
+    let note = if is_by_entity { html!("{}{}", note, within) } else { note };
     if charts.0.is_empty() { charts } else { html!("{}{}", charts, note) }
 }
 

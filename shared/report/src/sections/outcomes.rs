@@ -99,7 +99,7 @@ pub(super) fn tail(view: &View) -> Html {
         measure.variable.year,
         match measure.variable.quantity {
             Quantity::Surplus => ("surplus_fall", "fall in surplus"),
-            Quantity::NetLosses => ("net_losses", "ultimate net losses"),
+            Quantity::NetLosses => ("net_losses", "net loss at ultimate"),
             _ => ("ultimate_surplus_fall", "fall in surplus with reserves at ultimate"),
         },
     );

@@ -51,7 +51,7 @@ struct Encoder(snap::raw::Encoder);
 impl Encoder {
     fn page(&mut self, body: &[u8], page: impl FnOnce(Bytes) -> Page) -> Result<Encoded> {
         let compressed = match looks_random(body) {
-            true => snappy_literal(body),
+            true => [&literal_header(body.len()), body].concat(),
             false => self.0.compress_vec(body).map_err(|e| ParquetError::External(e.into()))?,
         };
         let mut sink = TrackedWrite::new(Vec::with_capacity(compressed.len() + 32));
@@ -158,15 +158,20 @@ fn looks_random(body: &[u8]) -> bool {
     seen.iter().map(|word| word.count_ones()).sum::<u32>() >= 56
 }
 
-/// A Snappy block that holds `body` as one literal.
-fn snappy_literal(body: &[u8]) -> Vec<u8> {
+/// What comes before `size` bytes in a Snappy block that holds them as one literal.
+fn literal_header(size: usize) -> Vec<u8> {
     const FOUR_BYTE_LENGTH: u8 = 63 << 2;
-    let mut block = Vec::with_capacity(body.len() + 10);
-    variable_length(body.len(), &mut block);
-    block.push(FOUR_BYTE_LENGTH);
-    block.extend((body.len() as u32 - 1).to_le_bytes());
-    block.extend_from_slice(body);
-    block
+    let mut header = Vec::with_capacity(16);
+    variable_length(size, &mut header);
+    header.push(FOUR_BYTE_LENGTH);
+    header.extend((size as u32).wrapping_sub(1).to_le_bytes());
+    header
+}
+
+/// Where those bytes start, if `block` is such a one.
+pub(super) fn literal_start(block: &[u8], size: usize) -> Option<usize> {
+    let header = literal_header(size);
+    (block.starts_with(&header) && block.len() == header.len() + size).then_some(header.len())
 }
 
 impl Pages {

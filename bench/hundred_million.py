@@ -1,0 +1,14 @@
+"""100,000,000 paths of the core DFAIC study at summary detail, on two worker processes."""
+
+import sys
+
+from measure import judge, processor
+from scale import show
+
+if __name__ == "__main__":
+    print(f"A hundred million paths on {processor()}")
+    done = show(sys.argv[1], 100_000_000, 2)
+    capital = done.results["capital"][0]
+    print(f"  {capital['measure']} is {capital['required']:,.0f} ± {capital['std_error']:,.0f}")
+    judge("A worker's peak", done.worker_megabytes, most=512, unit="MB")
+    judge("The reducer's peak", done.usages[0].peak_megabytes, most=1000, unit="MB")
