@@ -11,7 +11,7 @@ import time
 from measure import judge, processor, run
 from numpy_dfaic import core_study, disagreements, engine_weights, largest_gap, simulate
 
-PATHS, ROUNDS = 2**20, 3
+PATHS, ROUNDS = 2**19, 3
 SMALL_PATHS = 2**18
 
 

@@ -6,7 +6,7 @@ import sys
 
 from measure import ROOT, processor, run
 
-PATHS, ROUNDS, TARGET = 2**19, 3, 4
+PATHS, ROUNDS, TARGET = 2**18, 3, 4
 CASE_STUDY = ROOT / "examples" / "dfaic.toml"
 # With the base, they make 20.
 STRATEGIES = """
@@ -28,7 +28,9 @@ layers = [{ limit = 0.2, excess = 0.8, share = 0.75, premium = 94_000 }]
 
 
 def cpu_seconds(binary: str, study: str) -> float:
-    return run(binary, study, f"--paths={PATHS}", "--detail=summary").cpu_seconds
+    return run(
+        binary, study, f"--paths={PATHS}", "--shard-paths=262144", "--detail=summary"
+    ).cpu_seconds
 
 
 def compare(binary: str, name: str, single: str) -> None:

@@ -6,7 +6,8 @@ mode: coordinator
 image: ""
 imagePullSecrets: []
 
-# A built-in study. For your own, use: --set-file studyText=study.toml
+# A built-in study, or from:out after `tailrace plan`. For a small one of your own, use:
+# --set-file studyText=study.toml
 study: example:dfaic
 studyText: ""
 # The text files that it reads: --set-file 'studyFiles.paid\.csv=paid.csv'

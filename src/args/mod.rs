@@ -134,7 +134,7 @@ impl Command {
 
 #[derive(Args)]
 pub struct StudyArgs {
-    /// A study file, or a built-in one such as example:dfaic or example:abc
+    /// A study file, a built-in one such as example:dfaic, or from:out for the one planned at --out
     pub study: String,
     /// How many futures to simulate, in place of the study's number
     #[arg(long, value_name = "N", value_parser = path_count)]

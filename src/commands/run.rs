@@ -25,18 +25,28 @@ const USUAL_WORKERS: usize = 4;
 /// The coordinator in this process serves once it has listed the store, however long that takes.
 const LOCAL_PATIENCE: Duration = Duration::from_secs(24 * 3600);
 
-fn request(arguments: &PlanArgs) -> Result<Request> {
-    let (study, source) = examples::load(&arguments.study.study)?;
-    logging::study(&study);
-    Ok(Request {
-        seed: arguments.seed.unwrap_or(study.seed),
-        paths: arguments.study.paths.unwrap_or(study.paths),
+/// In place of a study, it names the one that has been planned at `--out`.
+const FROM_OUT: &str = "from:out";
+
+/// With the store that it is for.
+async fn request(arguments: &PlanArgs) -> Result<(Store, Request)> {
+    let open = || arguments.store.open(&arguments.out);
+    let given = if arguments.study.study == FROM_OUT {
+        Run::request(&open()?).await?
+    } else {
+        let (study, source) = examples::load(&arguments.study.study)?;
+        let (seed, paths) = (study.seed, study.paths);
+        Request { study, source, seed, paths, shard_paths: None, detail: None, may_grow: false }
+    };
+    logging::study(&given.study);
+    let request = Request {
+        seed: arguments.seed.unwrap_or(given.seed),
+        paths: arguments.study.paths.unwrap_or(given.paths),
         shard_paths: arguments.shard_paths,
         detail: arguments.study.detail,
-        may_grow: false,
-        study,
-        source,
-    })
+        ..given
+    };
+    Ok((open()?, request))
 }
 
 fn show(run: &Run, results: &Results, as_json: bool) -> Result<()> {
@@ -184,10 +194,12 @@ async fn coordinate(
     (workers, threads): (usize, usize),
     optimizes: bool,
 ) -> Result<()> {
-    let (simd, request) = (simd_level()?, request(arguments)?);
-    let store = arguments.store.open(&arguments.out)?;
+    let (simd, (store, request)) = (simd_level()?, request(arguments).await?);
     use_threads((workers.max(1) * threads).min(cores()))?;
     let (token, growth) = (settings.token.clone(), growth(until, &request, optimizes)?);
+    if optimizes && arguments.study.study == FROM_OUT {
+        return Err(bad_input("an optimisation needs its study's own file, and not from:out"));
+    }
     let optimizer =
         optimizes.then(|| Optimizer::new(request.clone(), &arguments.study.study)).transpose()?;
     let server = Server::bind(settings).await?;
@@ -231,8 +243,7 @@ async fn coordinate(
 }
 
 pub async fn plan(arguments: PlanArgs) -> Result<()> {
-    let (simd, request) = (simd_level()?, request(&arguments)?);
-    let store = arguments.store.open(&arguments.out)?;
+    let (simd, (store, request)) = (simd_level()?, request(&arguments).await?);
     let run = tailrace_coordinator::plan(&store, &request, simd).await?;
     let (plan, left) = (&run.plan, run.shards_to_compute().await?.len());
     if left > 0 {

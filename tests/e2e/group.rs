@@ -27,7 +27,8 @@ fn the_example_gives_the_same_tables_however_it_is_shared_out() {
         place.start(&format!("{level} worker --run run --index {index} --of 2"))
     });
     workers.collect::<Vec<_>>().into_iter().for_each(|worker| drop(worker.succeed()));
-    place.succeed("reduce run");
+    place.succeed("run from:out --out run");
+    place.fail("run from:out --out elsewhere", 2, "there is no run at");
     place.assert_same_tables("run", &expected);
 }
 
@@ -77,6 +78,8 @@ fn a_mistake_in_an_included_file_is_shown_there() {
     let (start, last) = GROUP.split_at(GROUP.rfind("[[entity]]").unwrap());
     place.write("study.toml", format!("include = ['teams/re.toml']\n{start}"));
     place.fail("check study.toml", 2, "teams/re.toml");
+    place.write("teams/re.toml", "");
+    place.fail("check study.toml", 2, "has no keys");
     place.write("teams/re.toml", last.replace("limit = 40 }", "limt = 40 }"));
     place.fail("check study.toml", 2, "teams/re.toml:5:");
     place.write("teams/re.toml", format!("years = 4\n{last}"));

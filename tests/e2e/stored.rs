@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::support::Place;
 
 /// Each format's version, with its run's number of files.
-const STORED: [(u32, u64); 2] = [(1, 13), (2, 53)];
+const STORED: [(u32, u64); 3] = [(1, 13), (2, 53), (3, 29)];
 
 fn with_stored_run(version: u32) -> Place {
     let (place, data) = (Place::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data"));

@@ -17,7 +17,11 @@ MOST = LEAST | {
     "deadlineSeconds": 2_000_000,
     "networkPolicy": {"metricsFrom": [{"namespaceSelector": {}}]},
 }
-SERVER_TLS = LEAST | {"tls": {"coordinatorSecret": "server"}, "token": {"secret": "ours"}}
+SERVER_TLS = LEAST | {
+    "study": "from:out",
+    "tls": {"coordinatorSecret": "server"},
+    "token": {"secret": "ours"},
+}
 
 
 @pytest.mark.parametrize("mode", ["coordinator", "indexed"])

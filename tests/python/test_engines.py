@@ -132,12 +132,12 @@ def test_names_stay_text_in_sql(spark, hostile):
     assert database.sql("from x").fetchall() == [(1,)]
     assert {row[0] for row in database.sql(players).fetchall()} == set(HOSTILE)
     comments = "select comment from duckdb_columns() where column_name = 'surplus'"
-    assert database.sql(comments).fetchall()[0][0].startswith(f"[{HOSTILE[2]}]")
+    assert database.sql(comments).fetchall()[0][0].startswith(f"[money ({HOSTILE[2]})]")
 
     register(spark.sql, hostile, "spark")
     assert {row[0] for row in spark.sql(players).collect()} == set(HOSTILE)
     comments = {row.col_name: row.comment for row in spark.sql("describe balance_sheets").collect()}
-    assert comments["surplus"].startswith(f"[{HOSTILE[2]}]")
+    assert comments["surplus"].startswith(f"[money ({HOSTILE[2]})]")
 
 
 def test_the_documented_queries_run(dfaic, group, monkeypatch):

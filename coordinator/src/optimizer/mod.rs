@@ -59,7 +59,7 @@ impl Optimizer {
         }
         if !given.moves_assets && given.varied.is_empty() {
             return Err(refuse(
-                "there is nothing to search; give two or more asset classes, or an `[[optimize.vary]]`",
+                "there is nothing to search; give an `[[optimize.vary]]` or, for a single company, two or more asset classes",
             ));
         }
         let (space, (followed, curvatures)) = (space(study), followed(study));

@@ -58,6 +58,7 @@ pub(crate) fn document(
             Some(nested) => {
                 _ = problems.error(nested.span(), "only the study's own file can include others")
             }
+            None if part.0.is_empty() => _ = problems.error(given.span(), "this file has no keys"),
             None => join(&mut whole, part, problems),
         }
     }

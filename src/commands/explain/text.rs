@@ -153,7 +153,8 @@ impl Printer<'_> {
                     loss.event.as_ref().map_or(String::new(), |id| format!(", id {id}"))
                 )
             };
-            let (largest, rest) = same.split_at(same.len().min(shown));
+            let (largest, rest) =
+                same.split_at(if same.len() - 1 <= shown { same.len() } else { shown });
             rows.extend(largest.iter().map(|&loss| cells(name(loss), &[loss])));
             rows.extend(
                 (!rest.is_empty()).then(|| cells(counted(rest.len() as u64, "other"), rest)),

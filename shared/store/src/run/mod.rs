@@ -54,6 +54,10 @@ fn study_hash(source: &[u8], files: &[DataFile]) -> String {
     hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
+fn no_run(store: &Store) -> Error {
+    Error::Refused(format!("there is no run at {}: it needs {PLAN} and {STUDY}", store.location()))
+}
+
 fn data_file(name: &str) -> String {
     format!("study/{name}")
 }
@@ -120,8 +124,8 @@ impl Run {
         &self.store
     }
 
-    /// The run in `store`, or `None` if it has not been planned yet.
-    pub async fn find(store: &Store) -> Result<Option<Run>> {
+    /// The plan, the study's file, and the study with its data.
+    async fn read(store: &Store) -> Result<Option<(Plan, Bytes, Study)>> {
         let Some(bytes) = store.get(PLAN).await? else { return Ok(None) };
         let plan = current_plan(store, &bytes).await?;
         let Some(source) = store.get(STUDY).await? else { return Ok(None) };
@@ -141,7 +145,27 @@ impl Run {
             )));
         }
         let study = Study::parse_among(&store.place(STUDY), &source, &files);
-        let mut study = study.map_err(|refusal| Error::Refused(refusal.to_string()))?;
+        Ok(Some((plan, source, study.map_err(|refusal| Error::Refused(refusal.to_string()))?)))
+    }
+
+    /// What would plan the run that is in `store`.
+    pub async fn request(store: &Store) -> Result<Request> {
+        let (plan, source, study) = Self::read(store).await?.ok_or_else(|| no_run(store))?;
+        let Plan { seed, paths, .. } = plan;
+        Ok(Request {
+            study,
+            source: source.into(),
+            seed,
+            paths,
+            shard_paths: None,
+            detail: None,
+            may_grow: false,
+        })
+    }
+
+    /// The run in `store`, or `None` if it has not been planned yet.
+    pub async fn find(store: &Store) -> Result<Option<Run>> {
+        let Some((plan, _, mut study)) = Self::read(store).await? else { return Ok(None) };
         // They have been read, and may be large.
         study.files.iter_mut().for_each(|file| file.bytes = Bytes::new());
         Ok(Some(Run::new(store.clone(), plan, study)))
@@ -154,10 +178,7 @@ impl Run {
     }
 
     pub async fn open(store: &Store) -> Result<Run> {
-        Self::find(store).await?.ok_or_else(|| {
-            let location = store.location();
-            Error::Refused(format!("there is no run at {location}: it needs {PLAN} and {STUDY}"))
-        })
+        Self::find(store).await?.ok_or_else(|| no_run(store))
     }
 
     /// Plans the run, or takes up the same run where it stands. Anything else there is left alone.

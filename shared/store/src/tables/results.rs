@@ -20,7 +20,7 @@ row! {
         strategy: String,
         /// The company's, group's or entity's name.
         entity: String,
-        /// What is described: see Metrics below.
+        /// What is described, such as `surplus`.
         metric: String,
         /// The projected year, from 1.
         year: i32,

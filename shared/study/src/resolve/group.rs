@@ -83,10 +83,9 @@ impl Resolver<'_> {
         reinsurers: &[&str],
     ) -> Parties {
         let own = self.entities.iter().position(|one| std::ptr::eq(*one, self.entity));
-        let assumer = self
-            .entities
-            .iter()
-            .position(|one| one.text("name") == table.text("reinsurer") && self.is_group());
+        let assumer = self.entities.iter().position(|one| {
+            one.text("name") == table.text("reinsurer") && table.has("reinsurer") && self.is_group()
+        });
         let needs_holder = own.is_none() && cover.is_aggregate();
         let fault = match assumer {
             Some(_) if reinsurers.contains(&table.text("reinsurer")) => {

@@ -223,7 +223,7 @@ impl Resolver<'_> {
     /// The index among `names` of the text at `key`.
     fn named(&mut self, table: &Section, key: &str, names: &[&str]) -> Option<usize> {
         let name = table.text(key);
-        let index = names.iter().position(|known| *known == name);
+        let index = names.iter().position(|known| *known == name && !name.is_empty());
         if index.is_none() && !name.is_empty() {
             let message = format!("there is no {key} `{name}`");
             self.problems.error(table.span_of(key), message).suggest(name, names);

@@ -3,7 +3,8 @@
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
-use tailrace_tables::asset_classes;
+use tailrace_tables::events::{Catalogue, Settings};
+use tailrace_tables::{Grid, GridChoice, asset_classes};
 
 use crate::*;
 
@@ -98,6 +99,23 @@ proptest! {
             assert_answered(damaged(text.into(), &damage));
         }
         assert_answered(damaged(wide.encode_utf16().flat_map(u16::to_le_bytes).collect(), &damage));
+    }
+
+    #[test]
+    fn other_models_tables(damage in damage()) {
+        let periods = "Period,PeriodWeight,EventId,Month,Day,SummaryId,SampleId,Loss\n1,0.2,4,3,9,1,1,60\n1,0.2,4,3,9,2,-1,7\n3,0.1,x,12,31,1,2,8\n";
+        let rates = "EVENTID,RATE,PERSPVALUE,STDDEVI,STDDEVC,EXPVALUE\n1,0.1,50,5,4,100\n2,0.2,7,0,0,7\n";
+        let grid = "scenario,year,a\n1,1,0.5\n1,2,3\n2,1,4\n2,2,-0.5\n";
+        for (text, years) in [(periods, Some(5)), (rates, None), (grid, None)] {
+            let Ok(table) = open(damaged(text.into(), &damage), &Options::default()) else { continue };
+            let choice = GridChoice { columns: vec![("a".into(), false, -1.0)], first_year: Some(2026), ..GridChoice::default() };
+            let scenarios = Grid::read(std::slice::from_ref(&table), &choice);
+            let events = Catalogue::read(&[(table, Default::default())], &Settings { years, ..Settings::default() });
+            for found in [scenarios.map(|grid| format!("{grid:?}")), events.map(|all| format!("{:?}", all.events))] {
+                let is_sound = found.as_ref().map_or_else(|error| error.0.starts_with("file"), |all| !all.contains("NaN") && !all.contains("inf"));
+                prop_assert!(is_sound, "{found:?}");
+            }
+        }
     }
 
     #[test]
