@@ -6,6 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Figure;
+use crate::sum::total;
 use crate::tally::{Chunk, Mark, Mass, Tally, merge_all};
 
 /// Totals that differ by less than this share of themselves differ only by the rounding of their sums.
@@ -64,12 +65,22 @@ impl Tail {
     pub(super) fn observe(&mut self, chunk: &Chunk, outcomes: &[f64], parts: &[Vec<f64>]) {
         let (floor, ceiling) =
             (self.ends[0] - slack(self.ends[0]), self.ends[1] + slack(self.ends[1]));
+        // Where many lie above the window, it is quicker to add up all the paths than to pick those out.
+        let is_dense = parts.is_empty()
+            && 16.0 * total(outcomes, |x| if x > ceiling { 1.0 } else { 0.0 })
+                > outcomes.len() as f64;
+        let (origin, last) = (self.origin, if is_dense { ceiling } else { f64::INFINITY });
+        if let (true, [count, rest @ ..]) = (is_dense, &mut self.bands[2][..]) {
+            count.add(chunk, outcomes, true, |x| if x > ceiling { 1.0 } else { 0.0 });
+            if let Some(sum) = rest.first_mut() {
+                sum.add(chunk, outcomes, true, |x| if x > ceiling { x - origin } else { 0.0 });
+            }
+        }
         for (group, some) in outcomes.chunks(64).enumerate() {
             // The fold has no early exit, so it runs as vector code.
-            let mut reached = some
-                .iter()
-                .enumerate()
-                .fold(0, |bits, (at, &x)| bits | u64::from(x >= floor) << (at % 64));
+            let mut reached = some.iter().enumerate().fold(0, |bits, (at, &x)| {
+                bits | u64::from((x >= floor) & (x <= last)) << (at % 64)
+            });
             while reached != 0 {
                 let path = 64 * group + reached.trailing_zeros() as usize;
                 let outcome = outcomes[path];

@@ -9,6 +9,7 @@ mod paths;
 mod reader;
 mod results;
 mod rows;
+mod scattered;
 mod strategies;
 
 pub use capital::*;

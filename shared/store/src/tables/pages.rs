@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Float64Type, Int32Type, Int64Type, UInt16Type};
-use arrow_array::{Array, ArrayRef, RecordBatch};
+use arrow_array::{Array, ArrayRef, Float64Array, RecordBatch};
 use arrow_schema::{DataType, Schema};
 use bytes::Bytes;
 use parquet::arrow::ArrowSchemaConverter;
@@ -21,6 +21,8 @@ use parquet::file::properties::WriterProperties;
 use parquet::file::statistics::Statistics;
 use parquet::file::writer::{SerializedFileWriter, SerializedPageWriter, TrackedWrite};
 use parquet::schema::types::ColumnDescPtr;
+
+use super::scattered::Scattered;
 
 const _: () = assert!(cfg!(target_endian = "little"), "plain pages are taken straight from memory");
 
@@ -41,12 +43,30 @@ enum Piece {
 }
 
 /// A page with its header.
+#[derive(Clone)]
 struct Encoded {
-    bytes: Vec<u8>,
+    start: Bytes,
+    /// Any figures that follow as they lie in memory.
+    rest: Bytes,
     uncompressed_size: usize,
 }
 
-struct Encoder(snap::raw::Encoder);
+impl Encoded {
+    fn size(&self) -> usize {
+        self.start.len() + self.rest.len()
+    }
+}
+
+/// With the last page of figures that it stored as they are.
+struct Encoder(snap::raw::Encoder, Option<Encoded>);
+
+struct InMemory(Float64Array);
+
+impl AsRef<[u8]> for InMemory {
+    fn as_ref(&self) -> &[u8] {
+        self.0.values().inner()
+    }
+}
 
 impl Encoder {
     fn page(&mut self, body: &[u8], page: impl FnOnce(Bytes) -> Page) -> Result<Encoded> {
@@ -58,7 +78,26 @@ impl Encoder {
         let page = CompressedPage::new(page(compressed.into()), body.len());
         let uncompressed_size =
             SerializedPageWriter::new(&mut sink).write_page(page)?.uncompressed_size;
-        Ok(Encoded { bytes: sink.into_inner()?, uncompressed_size })
+        Ok(Encoded { start: sink.into_inner()?.into(), rest: Bytes::new(), uncompressed_size })
+    }
+
+    /// Literal pages of one length differ only in their figures, so those are not copied.
+    fn figures(&mut self, figures: &Float64Array) -> Result<Encoded> {
+        let rest = Bytes::from_owner(InMemory(figures.clone()));
+        if !looks_random(&rest) {
+            return self.data(&rest, figures.len(), Encoding::PLAIN);
+        }
+        let like = match self.1.take().filter(|last| last.rest.len() == rest.len()) {
+            Some(last) => last,
+            None => {
+                let whole = self.data(&rest, figures.len(), Encoding::PLAIN)?;
+                Encoded {
+                    start: Bytes::copy_from_slice(&whole.start[..whole.size() - rest.len()]),
+                    ..whole
+                }
+            }
+        };
+        Ok(self.1.insert(Encoded { rest, ..like }).clone())
     }
 
     /// Columns have no nulls, so a page is only its values.
@@ -106,7 +145,7 @@ impl Encoder {
                 if bytes[8..] == bytes[..bytes.len() - 8] {
                     Piece::Constant(values[0].to_bits())
                 } else {
-                    Piece::Figures(plain(bytes)?)
+                    Piece::Figures(self.figures(array.as_primitive())?)
                 }
             }
             // Paths rise through a block.
@@ -177,7 +216,7 @@ pub(super) fn literal_start(block: &[u8], size: usize) -> Option<usize> {
 impl Pages {
     /// `batch` must have at least one row.
     pub(super) fn encode(batch: &RecordBatch) -> Result<Pages> {
-        let mut encoder = Encoder(snap::raw::Encoder::new());
+        let mut encoder = Encoder(snap::raw::Encoder::new(), None);
         let columns = batch.columns().iter().map(|array| encoder.piece(array));
         Ok(Pages { rows: batch.num_rows(), columns: columns.collect::<Result<_>>()? })
     }
@@ -233,7 +272,7 @@ impl Chunk {
     }
 
     fn size(&self) -> usize {
-        self.all_pages().map(|page| page.bytes.len()).sum()
+        self.all_pages().map(Encoded::size).sum()
     }
 
     fn description(
@@ -253,9 +292,7 @@ impl Chunk {
                 self.all_pages().map(|page| page.uncompressed_size as i64).sum(),
             )
             .set_dictionary_page_offset(self.dictionary.is_some().then_some(0))
-            .set_data_page_offset(
-                self.dictionary.as_ref().map_or(0, |page| page.bytes.len() as i64),
-            );
+            .set_data_page_offset(self.dictionary.as_ref().map_or(0, |page| page.size() as i64));
         if let Some((least, greatest)) = self.range {
             metadata = metadata.set_statistics(match kind {
                 DataType::Int32 => Statistics::int32(
@@ -288,7 +325,7 @@ pub(super) fn assemble(
     let rows = blocks.iter().map(|block| block.rows).sum();
     let mut blocks: Vec<_> =
         blocks.into_iter().map(|block| (block.columns.into_iter(), block.rows)).collect();
-    let mut encoder = Encoder(snap::raw::Encoder::new());
+    let mut encoder = Encoder(snap::raw::Encoder::new(), None);
     let mut next_chunk = || {
         let pieces = blocks.iter_mut().filter_map(|(pieces, rows)| Some((pieces.next()?, *rows)));
         Chunk::new(&mut encoder, pieces.collect())
@@ -296,15 +333,20 @@ pub(super) fn assemble(
     let chunks: Vec<Chunk> = schema.fields().iter().map(|_| next_chunk()).collect::<Result<_>>()?;
 
     let columns = ArrowSchemaConverter::new().convert(schema)?;
-    let room =
-        Vec::with_capacity(chunks.iter().map(|chunk| chunk.size() + 256).sum::<usize>() + 1024);
+    let notes = properties
+        .key_value_metadata()
+        .into_iter()
+        .flatten()
+        .filter_map(|note| note.value.as_ref());
+    let room = chunks.iter().map(|chunk| chunk.size() + 512).chain(notes.map(String::len));
+    let room = Vec::with_capacity(room.sum::<usize>() + 1024);
     let mut file = SerializedFileWriter::new(room, columns.root_schema_ptr(), properties)?;
     let mut group = file.next_row_group()?;
     for (number, chunk) in chunks.into_iter().enumerate() {
         let description =
             chunk.description(columns.column(number), schema.field(number).data_type(), rows)?;
-        let pages: Vec<&[u8]> = chunk.all_pages().map(|page| page.bytes.as_slice()).collect();
-        group.append_column(&Bytes::from(pages.concat()), description)?;
+        let pieces = chunk.all_pages().flat_map(|page| [page.start.clone(), page.rest.clone()]);
+        group.append_column(&Scattered(pieces.collect()), description)?;
     }
     group.close()?;
     Ok(file.into_inner()?.into())
