@@ -32,22 +32,36 @@ severity = { distribution = "pareto", shape = 2.5, scale = 1 }
 """
 
 
-def loading(binary: str, rows: int) -> Usage:
+def write_events(folder: Path, rows: int) -> Path:
     """Ten events a year, in an order that must be sorted."""
-    with tempfile.TemporaryDirectory() as folder:
-        years = rows // 10
-        (Path(folder) / "study.toml").write_text(EVENTS.replace("YEARS", str(years)))
-        columns = f"1 + i * 7919 % {years} YearID, i EventID, 1 + hash(i) % 999983 GrossLoss"
-        query = f"copy (select {columns} from range({rows}) t(i)) to ?"
-        duckdb.execute(query, [f"{folder}/events.csv"])
+    years = rows // 10
+    folder.mkdir()
+    (folder / "study.toml").write_text(EVENTS.replace("YEARS", str(years)))
+    columns = f"1 + i * 7919 % {years} YearID, i EventID, 1 + hash(i) % 999983 GrossLoss"
+    query = f"copy (select {columns} from range({rows}) t(i)) to ?"
+    duckdb.connect(config={"threads": 1}).execute(query, [f"{folder}/events.csv"])
+    return folder
+
+
+def loading(binary: str) -> None:
+    def load(folder: Path) -> Usage:
         quiet = subprocess.DEVNULL
-        rounds = [
-            wait(subprocess.Popen([binary, "check", folder], stdout=quiet, stderr=quiet))
-            for _ in range(ROUNDS)
+        return wait(subprocess.Popen([binary, "check", folder], stdout=quiet, stderr=quiet))
+
+    with tempfile.TemporaryDirectory() as name:
+        small, large = (write_events(Path(name) / str(rows), rows) for rows in (10**6, 10**7))
+        # They take turns for equally long, so that a busy spell of the machine weighs on both.
+        loads = [
+            (folder, load(folder)) for folder in ([small] * 5 + [large] + [small] * 5) * ROUNDS
         ]
-    usage = sorted(rounds, key=lambda one: one.cpu_seconds)[ROUNDS // 2]
-    print(f"  {rows:,} rows load in {usage.cpu_seconds:.2f} s and {usage.peak_megabytes:.0f} MB")
-    return usage
+    costs = []
+    for folder in (small, large):
+        usages = [usage for loaded, usage in loads if loaded == folder]
+        seconds = statistics.mean(usage.cpu_seconds for usage in usages)
+        costs.append(Usage(seconds, max(usage.peak_megabytes for usage in usages)))
+        print(f"  {int(folder.name):,} rows: {seconds:.2f} s, {costs[-1].peak_megabytes:.0f} MB")
+    judge("Time for ten times the rows", costs[1].cpu_seconds / costs[0].cpu_seconds, most=11)
+    judge("Memory for them", costs[1].peak_megabytes / costs[0].peak_megabytes, most=11)
 
 
 def whole_group(binary: str, lines: int) -> float:
@@ -65,9 +79,7 @@ def whole_group(binary: str, lines: int) -> float:
 def main() -> None:
     binary = sys.argv[1]
     print(f"Groups on {processor()}")
-    small, large = (loading(binary, rows) for rows in (1_000_000, 10_000_000))
-    judge("Time for ten times the rows", large.cpu_seconds / small.cpu_seconds, most=11)
-    judge("Memory for them", large.peak_megabytes / small.peak_megabytes, most=11)
+    loading(binary)
     few, many = (whole_group(binary, lines) for lines in (20, 200))
     judge("Time for ten times the lines", many / few, most=12)
     done = run(binary, "example:group", "--paths=1000000", "--detail=summary", workers=2)

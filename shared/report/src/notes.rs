@@ -99,6 +99,9 @@ pub fn notes(run: &Run) -> Vec<String> {
         |standard| !matches!(standard, Standard::PolicyholderDeficit | Standard::DefaultLoss);
     let chances = study.adequacy.targets.iter().filter(|target| is_chance(target.standard));
     notes.extend(chances.filter_map(|target| thin_tail(&target.name, target.limit, paths, "path")));
+    if study.members().iter().any(|member| member.support.is_some()) {
+        notes.push("a supported entity's own capital counts on its parent's support, which cuts off its worst falls. Alone it would need more.".into());
+    }
     if study.formulas.as_ref().is_some_and(|formulas| formulas.is_illustrative) {
         notes.push("the formulas use illustrative factors for some lines, so they are not the regulator's or the agencies' own figures.".into());
     }

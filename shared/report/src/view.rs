@@ -65,7 +65,7 @@ impl<'a> View<'a> {
                 self.decimals.max(decimals_for([1e4 * error].into_iter()).min(self.decimals + 2));
             format!("{} ±\u{a0}{}", grouped(value, decimals), grouped(error, decimals))
         };
-        error.filter(|&error| error > 0.0).map_or(self.money(value), both)
+        error.filter(|&error| error > 1e-9 * value.abs()).map_or(self.money(value), both)
     }
 
     /// A title with the unit of this entity's amounts.
