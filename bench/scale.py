@@ -6,8 +6,8 @@ from measure import Run, judge, processor, run
 from numpy_dfaic import core_study
 
 
-def show(binary: str, paths: int, workers: int) -> Run:
-    done = run(binary, core_study(), f"--paths={paths}", "--detail=summary", workers=workers)
+def show(binary: str, study: str, paths: int, workers: int) -> Run:
+    done = run(binary, study, f"--paths={paths}", "--detail=summary", workers=workers)
     print(
         f"  {paths:,} paths on {workers} worker(s): {done.seconds:,.0f} s, "
         f"{done.cpu_seconds:,.0f} s of CPU ({done.usages[0].cpu_seconds:.1f} the coordinator's); "
@@ -20,13 +20,13 @@ def show(binary: str, paths: int, workers: int) -> Run:
 
 
 def main() -> None:
-    binary = sys.argv[1]
+    binary, study = sys.argv[1], core_study()
     print(f"Scaling on {processor()}")
-    one, two = (show(binary, 2**22, workers) for workers in (1, 2))
+    one, two = (show(binary, study, 2**22, workers) for workers in (1, 2))
     if one.results["allocations"] != two.results["allocations"]:
         sys.exit("the number of workers has changed a result")
     judge("Speed of two workers against one", one.seconds / two.seconds, least=1.8)
-    small, large = (show(binary, paths, 2) for paths in (1_000_000, 10_000_000))
+    small, large = (show(binary, study, paths, 2) for paths in (1_000_000, 10_000_000))
     judge("Time for ten times the paths", large.seconds / small.seconds, most=10.5)
     judge("A worker's memory for them", large.worker_megabytes / small.worker_megabytes, most=1.1)
 

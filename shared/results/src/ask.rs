@@ -24,10 +24,13 @@ impl<'a> Cells<'a> {
     }
 
     pub(crate) fn series(self, row: usize, column: usize) -> Vec<f64> {
-        if self.rows_per_path == 1 {
-            self.columns[column].clone()
-        } else {
-            self.get(row, column).collect()
+        match self.rows_per_path {
+            1 => self.columns[column].clone(),
+            // A stride that the compiler knows is read as vectors.
+            2 if row < 2 => {
+                self.columns[column].as_chunks::<2>().0.iter().map(|path| path[row]).collect()
+            }
+            _ => self.get(row, column).collect(),
         }
     }
 

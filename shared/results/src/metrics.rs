@@ -1,5 +1,8 @@
 //! Figures that follow from a path's rows by year.
 
+use std::array::from_fn;
+use std::iter::repeat;
+
 use crate::ask::Cells;
 
 /// The surplus, and then net written premium or the two columns whose difference it is.
@@ -36,10 +39,11 @@ const RATIO_COLUMNS: [&str; 5] = [
 ];
 
 /// Net incurred losses over net earned premium, plus expenses over net written premium.
-fn combined_ratio([earned, written, ceded, expenses, income]: [f64; 5]) -> Option<f64> {
+/// It is NaN without premium.
+fn combined_ratio([earned, written, ceded, expenses, income]: [f64; 5]) -> f64 {
     let (earned, written) = (earned - ceded, written - ceded);
-    (earned > 0.0 && written > 0.0)
-        .then(|| (earned - expenses - income) / earned + expenses / written)
+    let ratio = (earned - expenses - income) / earned + expenses / written;
+    if (earned > 0.0) & (written > 0.0) { ratio } else { f64::NAN }
 }
 
 impl Metric {
@@ -71,17 +75,27 @@ impl Metric {
         rows: std::ops::Range<usize>,
     ) -> Vec<f64> {
         let (last, values) = (rows.end - 1, cells.get(rows.end - 1, columns[0]));
-        let at = |path: usize, row: usize, column: usize| cells.at(path, row, columns[column]);
-        let premium =
-            |path, row| at(path, row, 1) - if columns.len() > 2 { at(path, row, 2) } else { 0.0 };
-        macro_rules! ever {
-            (|$path:ident, $row:ident| $test:expr) => {
-                cells
-                    .paths()
-                    .map(|$path| rows.clone().fold(false, |any, $row| any | $test).into())
-                    .collect()
-            };
+        let of = |row: usize, column: usize| cells.series(row, columns[column]);
+        let premiums = |row: usize| {
+            let mut written = of(row, 1);
+            if columns.len() > 2 {
+                written.iter_mut().zip(of(row, 2)).for_each(|(net, ceded)| *net -= ceded);
+            }
+            written
+        };
+        // From `$start`, each year's first column and its `$other` figures give the next value.
+        macro_rules! so_far {
+            ($start:expr, $other:expr, $next:expr) => {{
+                let mut all = vec![$start; values.len()];
+                for row in rows {
+                    for ((value, first), other) in all.iter_mut().zip(of(row, 0)).zip($other(row)) {
+                        *value = $next(*value, first, other);
+                    }
+                }
+                all
+            }};
         }
+        let ever = |before: f64, is_now: bool| if is_now { 1.0 } else { before };
         match self {
             Self::Column(_) => cells.series(last, columns[0]),
             Self::Fall(opening, _) => values.map(|value| opening - value).collect(),
@@ -91,34 +105,25 @@ impl Metric {
                 .zip(cells.get(last, columns[1]))
                 .map(|(ratio, base)| if base > 0.0 { ratio } else { f64::NAN })
                 .collect(),
-            Self::CombinedRatio => cells
-                .paths()
-                .map(|path| {
-                    combined_ratio(std::array::from_fn(|column| at(path, last, column)))
-                        .unwrap_or(f64::NAN)
-                })
-                .collect(),
-            Self::LowestSolvency(_) => {
-                let lower = |path, lowest: f64, row| {
-                    (premium(path, row) > 0.0)
-                        .then(|| lowest.min(at(path, row, 0) / premium(path, row)))
-                };
-                cells
-                    .paths()
-                    .map(|path| {
-                        rows.clone()
-                            .try_fold(f64::MAX, |lowest, row| lower(path, lowest, row))
-                            .unwrap_or(f64::NAN)
-                    })
-                    .collect()
+            Self::CombinedRatio => {
+                let [earned, written, ceded, expenses, income] = from_fn(|column| of(last, column));
+                let all = earned.into_iter().zip(written).zip(ceded).zip(expenses).zip(income);
+                all.map(|((((a, b), c), d), e)| combined_ratio([a, b, c, d, e])).collect()
             }
-            Self::Impaired(ratio, _) => {
-                ever!(|path, row| (at(path, row, 0) < ratio * premium(path, row).max(0.0)))
-            }
-            Self::ActionLevel(level) => {
-                ever!(|path, row| (at(path, row, 0) < level && at(path, row, 1) > 0.0))
-            }
-            Self::EverBeyond(side, _) => ever!(|path, row| (side * at(path, row, 0) > 0.0)),
+            Self::LowestSolvency(_) => so_far!(f64::MAX, premiums, |lowest, surplus, premium| {
+                let ratio = if premium > 0.0 { surplus / premium } else { f64::NAN };
+                // Once it has no value, it never has.
+                if ratio < lowest || premium <= 0.0 { ratio } else { lowest }
+            }),
+            Self::Impaired(ratio, _) => so_far!(0.0, premiums, |before, surplus, premium: f64| {
+                ever(before, surplus < ratio * premium.max(0.0))
+            }),
+            Self::ActionLevel(level) => so_far!(0.0, |row| of(row, 1), |before, ratio, charge| {
+                ever(before, (ratio < level) & (charge > 0.0))
+            }),
+            Self::EverBeyond(side, _) => so_far!(0.0, |_| repeat(()), |before, value: f64, ()| {
+                ever(before, side * value > 0.0)
+            }),
         }
     }
 }

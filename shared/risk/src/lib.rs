@@ -21,6 +21,7 @@ pub mod pricing;
 mod probability;
 mod quantile;
 mod select;
+mod sides;
 mod solve;
 mod sum;
 mod tally;

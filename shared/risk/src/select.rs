@@ -2,15 +2,18 @@
 
 use serde::{Deserialize, Serialize};
 use tailrace_math::simd::Kernel;
-use tailrace_math::{Isa, Real, vectorized};
+use tailrace_math::{Isa, vectorized};
 
 use crate::Probability;
+use crate::sides::{GROUP, all_of, beyond, count, positions};
 use crate::sum::{Sum, total};
 
 /// In standard deviations of rank. A section's window misses the whole run's quantile about 3 times
 /// in 10¹².
 const STORED_REACH: f64 = 7.0;
 const RUNNING_REACH: f64 = 8.0;
+/// Up to this many of a group's outcomes are quicker to place one by one.
+const FEW: u64 = 6;
 
 /// How far some outcomes lie above a point.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
@@ -21,11 +24,11 @@ pub(crate) struct Excesses {
 }
 
 impl Excesses {
-    /// Adds the outcomes of one chunk that are above `point`.
+    /// Adds the `count` outcomes of one chunk that are above `point`.
     #[inline(always)]
-    fn observe(&mut self, point: f64, chunk: &[f64]) {
+    fn observe(&mut self, point: f64, chunk: &[f64], count: u64) {
         let excess = |x: f64| if x > point { x - point } else { 0.0 };
-        self.count += total(chunk, |x| if x > point { 1.0 } else { 0.0 });
+        self.count += count as f64;
         self.sum.add(total(chunk, excess));
         self.squares.add(total(chunk, |x| excess(x) * excess(x)));
     }
@@ -60,8 +63,9 @@ pub(crate) struct Window {
     /// Outcomes equal to an end are only counted, so ties take no room.
     at_low: u64,
     at_high: u64,
+    /// The [`ordinal`] of each outcome between the ends.
     #[serde(with = "steps")]
-    inside: Vec<f64>,
+    inside: Vec<u64>,
     /// Whether its ends were given, and so must not move.
     is_fixed: bool,
     /// The outcomes above the window, if the tail beyond the quantile is wanted.
@@ -92,7 +96,7 @@ impl Window {
         } else if value == self.low {
             self.at_low += times;
         } else if value < self.high {
-            self.inside.extend(std::iter::repeat_n(value, times as usize));
+            (0..times).for_each(|_| self.inside.push(ordinal(value)));
         } else if value == self.high {
             self.at_high += times;
         }
@@ -100,34 +104,24 @@ impl Window {
 
     #[inline(always)]
     fn observe<S: Isa>(&mut self, values: &[f64]) {
-        if let Some(above) = &mut self.above {
-            above.observe(self.high, values);
-        }
-        let vectors = values.chunks_exact(S::LANES);
-        vectors.remainder().iter().for_each(|&value| self.place(value, 1));
-        let (low, high) = (Real::<S>::splat(self.low), Real::splat(self.high));
-        let count = |lanes: u32| u64::from(lanes.count_ones());
-        let (mut below, mut at_low, mut at_high) = (0u64, 0u64, 0u64);
-        for lanes in vectors {
-            let vector = Real::<S>::load(lanes);
-            let (under, over) = (vector.below(low).bits(), vector.above(high).bits());
-            below = below.wrapping_add(count(under));
-            let within = !(under | over) & ((1 << S::LANES) - 1);
-            if within == 0 {
+        let (low, high, mut above_count) = (self.low, self.high, 0);
+        for some in values.chunks(GROUP) {
+            let [under, over] = beyond::<S>(some, low, high);
+            self.below += count(under);
+            above_count += count(over);
+            let within = all_of(some) & !(under | over);
+            if count(within) <= FEW {
+                positions(within).for_each(|at| self.place(some[at], 1));
                 continue;
             }
-            let (past_low, short_of_high) = (vector.above(low).bits(), vector.below(high).bits());
-            at_low += count(within & !past_low);
-            at_high += count(within & past_low & !short_of_high);
-            let mut inside = past_low & short_of_high;
-            while inside != 0 {
-                self.inside.push(lanes[inside.trailing_zeros() as usize]);
-                inside &= inside - 1;
-            }
+            let [short_of_high, past_low] = beyond::<S>(some, high, low);
+            self.at_low += count(within & !past_low);
+            self.at_high += count(within & past_low & !short_of_high);
+            positions(past_low & short_of_high).for_each(|at| self.inside.push(ordinal(some[at])));
         }
-        self.below += below;
-        self.at_low += at_low;
-        self.at_high += at_high;
+        if let Some(above) = &mut self.above {
+            above.observe(high, values, above_count);
+        }
         self.seen += values.len() as u64;
         if self.inside.len() as u64 > 3 * self.reach(RUNNING_REACH) {
             self.narrow(RUNNING_REACH);
@@ -171,8 +165,8 @@ impl Window {
         // Which side each lies on cannot be foreseen, so nothing here branches on it.
         let mut kept = 0;
         for at in 0..inside.len() {
-            let value = inside[at];
-            inside[kept] = value;
+            let value = from_ordinal(inside[at]);
+            inside[kept] = inside[at];
             kept += usize::from((low < value) & (value < high));
             self.below += u64::from(value < low);
             self.at_low += u64::from(value == low);
@@ -195,7 +189,7 @@ impl Window {
     /// Ends a section.
     pub(crate) fn close(&mut self) {
         self.narrow(STORED_REACH);
-        self.inside.sort_unstable_by(f64::total_cmp);
+        self.inside.sort_unstable();
     }
 
     /// Takes in the window of other outcomes, and keeps the range that both have.
@@ -234,7 +228,7 @@ impl Window {
         }
         // In one order, however they arrived.
         let mut over: Vec<u64> =
-            self.inside.iter().filter(|&&x| x > point).map(|&x| ordinal(x)).collect();
+            self.inside.iter().copied().filter(|&x| from_ordinal(x) > point).collect();
         over.sort_unstable();
         over.into_iter().for_each(|x| excesses.add(from_ordinal(x) - point, 1));
         Some(excesses)
@@ -250,7 +244,7 @@ impl Window {
         Some(match position.checked_sub(self.at_low).map(|at| at as usize) {
             None => self.low,
             Some(at) if at >= self.inside.len() => self.high,
-            Some(at) => *self.inside.select_nth_unstable_by(at, f64::total_cmp).1,
+            Some(at) => from_ordinal(*self.inside.select_nth_unstable(at).1),
         })
     }
 }
@@ -282,31 +276,31 @@ pub(crate) struct Search {
 }
 
 /// Maps floats to integers in the same order.
+#[inline(always)]
 pub(crate) fn ordinal(value: f64) -> u64 {
     let bits = value.to_bits();
-    if value.is_sign_negative() { !bits } else { bits | 1 << 63 }
+    bits ^ ((bits as i64 >> 63) as u64 | 1 << 63)
 }
 
+#[inline(always)]
 fn from_ordinal(ordinal: u64) -> f64 {
-    f64::from_bits(if ordinal >> 63 == 1 { ordinal ^ 1 << 63 } else { !ordinal })
+    f64::from_bits(ordinal ^ ((!ordinal as i64 >> 63) as u64 | 1 << 63))
 }
 
 /// Stores rising values as the steps between them, which take fewer bytes.
 mod steps {
     use serde::{Deserialize, Deserializer, Serializer};
 
-    pub(super) fn serialize<S: Serializer>(values: &[f64], to: S) -> Result<S::Ok, S::Error> {
-        let before = |at: usize| at.checked_sub(1).map_or(0, |last| super::ordinal(values[last]));
-        to.collect_seq(
-            (0..values.len()).map(|at| super::ordinal(values[at]).wrapping_sub(before(at))),
-        )
+    pub(super) fn serialize<S: Serializer>(values: &[u64], to: S) -> Result<S::Ok, S::Error> {
+        let before = |at: usize| at.checked_sub(1).map_or(0, |last| values[last]);
+        to.collect_seq((0..values.len()).map(|at| values[at].wrapping_sub(before(at))))
     }
 
-    pub(super) fn deserialize<'a, D: Deserializer<'a>>(from: D) -> Result<Vec<f64>, D::Error> {
+    pub(super) fn deserialize<'a, D: Deserializer<'a>>(from: D) -> Result<Vec<u64>, D::Error> {
         let mut last = 0u64;
         let next = |step: u64| {
             last = last.wrapping_add(step);
-            super::from_ordinal(last)
+            last
         };
         Ok(Vec::<u64>::deserialize(from)?.into_iter().map(next).collect())
     }

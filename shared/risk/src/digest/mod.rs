@@ -22,7 +22,7 @@ use brief::Needs;
 pub use brief::{Brief, SECTION_PATHS, Sampling};
 pub use conclusion::{Findings, examine};
 use distorted::Guide;
-use series::{Known, Running};
+use series::{Known, Running, Showing};
 
 use crate::outcomes::{Aligner, Erased, Stopped, erased, scan_aligned};
 use crate::quantile::Quantile;
@@ -182,15 +182,10 @@ impl Digester {
         }
         let origins = &digest.origins;
         digest.series.par_iter_mut().enumerate().for_each(|(at, running)| {
-            let (needs, mut parts) = (&self.needs[at], Vec::new());
-            for chunk in chunks(needs.weights).filter(|_| needs.powers > 0) {
-                running.observe(
-                    self.simd,
-                    (at, needs, &self.known[at]),
-                    origins,
-                    &chunk,
-                    &mut parts,
-                );
+            let needs = &self.needs[at];
+            if needs.powers > 0 {
+                let (series, chunks) = ((at, needs, &self.known[at]), chunks(needs.weights));
+                self.simd.run(Showing { running, series, origins, chunks });
             }
         });
         for (margins, target) in digest.margins.iter_mut().zip(&self.brief.targets) {

@@ -1,7 +1,8 @@
 //! What is kept of one series as its outcomes go by.
 
 use serde::{Deserialize, Serialize};
-use tailrace_math::simd::Level;
+use tailrace_math::simd::Kernel;
+use tailrace_math::{Isa, vectorized};
 
 use super::brief::Needs;
 use super::distorted::{Bent, Guide};
@@ -41,6 +42,26 @@ pub(super) struct Known {
     pub(super) ends: Vec<[f64; 2]>,
 }
 
+/// Shows some chunks to one series.
+pub(super) struct Showing<'a, C> {
+    pub(super) running: &'a mut Running,
+    /// With its number.
+    pub(super) series: (usize, &'a Needs, &'a Known),
+    pub(super) origins: &'a [f64],
+    pub(super) chunks: C,
+}
+
+impl<'a, C: Iterator<Item = Chunk<'a>>> Kernel for Showing<'_, C> {
+    type Output = ();
+
+    fn run<S: Isa>(self) {
+        let mut parts = Vec::new();
+        for chunk in self.chunks {
+            self.running.observe::<S>(self.series, self.origins, &chunk, &mut parts);
+        }
+    }
+}
+
 #[inline(always)]
 fn is_all(outcomes: &[f64], value: f64) -> bool {
     outcomes[0] == value && outcomes.iter().fold(true, |all, &x| all & (x == value))
@@ -48,7 +69,7 @@ fn is_all(outcomes: &[f64], value: f64) -> bool {
 
 impl Follower {
     #[inline(always)]
-    fn observe(
+    fn observe<S: Isa>(
         &mut self,
         question: &Question,
         guide: Option<&Guide>,
@@ -80,7 +101,7 @@ impl Follower {
             tallies[1].add(chunk, products, true, |term| term);
         }
         if let Some(tail) = &mut self.tail {
-            tail.observe(chunk, outcomes, parts);
+            tail.observe::<S>(chunk, outcomes, parts);
         }
         if let Some((bent, guide)) = self.bent.as_mut().zip(guide) {
             bent.observe(guide, (origin, question.less_mean), chunk, outcomes, parts);
@@ -135,9 +156,8 @@ impl Running {
     }
 
     /// `parts` is room to work in.
-    pub(super) fn observe(
+    fn observe<S: Isa>(
         &mut self,
-        simd: Level,
         (series, needs, known): (usize, &Needs, &Known),
         origins: &[f64],
         chunk: &Chunk,
@@ -147,27 +167,20 @@ impl Running {
         if needs.weights.is_none() && !self.windows.is_empty() {
             let (value, count) = (outcomes[0], outcomes.len() as u64);
             let is_settled = self.windows.iter().all(|window| window.ends() == [value; 2]);
-            match is_settled
-                && simd.accelerate(
-                    #[inline(always)]
-                    || is_all(outcomes, value),
-                ) {
+            match is_settled && vectorized!(S, { is_all(outcomes, value) }) {
                 true => self.windows.iter_mut().for_each(|window| window.repeat(count)),
-                false => simd.run(Observation(&mut self.windows, outcomes)),
+                false => Observation(&mut self.windows, outcomes).run::<S>(),
             }
             self.follow(needs);
         }
-        simd.accelerate(
-            #[inline(always)]
-            || {
-                self.add_powers(needs.traced, origins[series], chunk, outcomes);
-                for ((follower, question), guide) in
-                    self.followers.iter_mut().zip(&needs.questions).zip(&known.guides)
-                {
-                    follower.observe(question, guide.as_ref(), origins, chunk, parts);
-                }
-            },
-        );
+        vectorized!(S, {
+            self.add_powers(needs.traced, origins[series], chunk, outcomes);
+            for ((follower, question), guide) in
+                self.followers.iter_mut().zip(&needs.questions).zip(&known.guides)
+            {
+                follower.observe::<S>(question, guide.as_ref(), origins, chunk, parts);
+            }
+        });
     }
 
     fn follow(&mut self, needs: &Needs) {

@@ -4,9 +4,11 @@
 //! the window narrows, the paths that it lets go are summed or dropped.
 
 use serde::{Deserialize, Serialize};
+use tailrace_math::Isa;
 
 use crate::Figure;
-use crate::sum::total;
+use crate::sides::{GROUP, all_of, beyond, count, positions};
+use crate::sum::CHUNK;
 use crate::tally::{Chunk, Mark, Mass, Tally, merge_all};
 
 /// Totals that differ by less than this share of themselves differ only by the rounding of their sums.
@@ -62,29 +64,28 @@ impl Tail {
 
     /// `parts` are the chunk's, each from its origin.
     #[inline(always)]
-    pub(super) fn observe(&mut self, chunk: &Chunk, outcomes: &[f64], parts: &[Vec<f64>]) {
+    pub(super) fn observe<S: Isa>(&mut self, chunk: &Chunk, outcomes: &[f64], parts: &[Vec<f64>]) {
         let (floor, ceiling) =
             (self.ends[0] - slack(self.ends[0]), self.ends[1] + slack(self.ends[1]));
+        let (mut sides, mut above) = ([[0; 2]; CHUNK / GROUP], 0);
+        for (sides, some) in sides.iter_mut().zip(outcomes.chunks(GROUP)) {
+            let [under, over] = beyond::<S>(some, floor, ceiling);
+            *sides = [all_of(some) & !under, over];
+            above += count(over);
+        }
         // Where many lie above the window, it is quicker to add up all the paths than to pick those out.
-        let is_dense = parts.is_empty()
-            && 16.0 * total(outcomes, |x| if x > ceiling { 1.0 } else { 0.0 })
-                > outcomes.len() as f64;
-        let (origin, last) = (self.origin, if is_dense { ceiling } else { f64::INFINITY });
+        let is_dense = parts.is_empty() && 16 * above > outcomes.len() as u64;
+        let origin = self.origin;
         if let (true, [count, rest @ ..]) = (is_dense, &mut self.bands[2][..]) {
             count.add(chunk, outcomes, true, |x| if x > ceiling { 1.0 } else { 0.0 });
             if let Some(sum) = rest.first_mut() {
                 sum.add(chunk, outcomes, true, |x| if x > ceiling { x - origin } else { 0.0 });
             }
         }
-        for (group, some) in outcomes.chunks(64).enumerate() {
-            // The fold has no early exit, so it runs as vector code.
-            let mut reached = some.iter().enumerate().fold(0, |bits, (at, &x)| {
-                bits | u64::from((x >= floor) & (x <= last)) << (at % 64)
-            });
-            while reached != 0 {
-                let path = 64 * group + reached.trailing_zeros() as usize;
+        for (group, [reached, over]) in sides.into_iter().enumerate() {
+            for at in positions(if is_dense { reached & !over } else { reached }) {
+                let path = GROUP * group + at;
                 let outcome = outcomes[path];
-                reached &= reached - 1;
                 let (start, mark, weight) =
                     (self.rows.len(), chunk.marks.of(path), chunk.weight(path));
                 self.rows.push(outcome);
