@@ -21,7 +21,7 @@ fn named(coalition: &OverchargeRow, results: &Results) -> String {
     match coalition.mask.count_ones() as usize {
         ..=MOST_NAMED => coalition.members.clone(),
         _ if outside.len() <= MOST_NAMED => format!("everything but {}", outside.join("+")),
-        members => format!("the {members} players with mask {}", coalition.mask),
+        members => format!("a coalition of {members} players (see `overcharges`)"),
     }
 }
 
