@@ -12,6 +12,9 @@ use anyhow::{Context, Result, ensure};
 use tailrace_proto::coordinator_client::CoordinatorClient;
 use tailrace_proto::lease_response::Answer;
 use tailrace_proto::{HeartbeatRequest, LeaseRequest, Outcome, ReportRequest, Shard, Worker};
+use tailrace_store::Detail;
+use tailrace_store::tables::output_name;
+use tailrace_study::Study;
 use tonic::transport::Channel;
 
 const WORKERS: usize = 1000;
@@ -105,14 +108,17 @@ async fn lease_everything(run: &Path) -> Result<()> {
 /// Resuming goes by listings, so empty files stand in for the committed shards.
 async fn resume(run: &Path) -> Result<()> {
     let done = SHARDS - LEFT_ON_RESUME;
-    for folder in ["commits", "tables/balance_sheets", "tables/coalitions"] {
-        std::fs::create_dir_all(run.join(folder))?;
+    let study = Study::parse("abc.toml", include_bytes!("../examples/abc.toml"))?;
+    let outputs = Detail::Company.outputs(&study);
+    let tables = outputs.iter().map(|&output| format!("tables/{}", output_name(output)));
+    for folder in tables.chain(["commits".into()]) {
+        std::fs::create_dir_all(run.join(&folder))?;
         for shard in 0..done {
-            let name = match folder {
+            let name = match &*folder {
                 "commits" => format!("shard-{shard:06}.json"),
                 _ => format!("part-{shard:012}.parquet"),
             };
-            std::fs::File::create(run.join(folder).join(name))?;
+            std::fs::File::create(run.join(&folder).join(name))?;
         }
     }
     let start = Instant::now();
@@ -120,8 +126,9 @@ async fn resume(run: &Path) -> Result<()> {
     let first = work(CoordinatorClient::connect(coordinator.url.clone()).await?, 0, 1).await?;
     ensure!(first == [done], "the first shard after resuming was {first:?}");
     println!(
-        "  {:.1} s from a restart to the first lease, with {done} shards in a folder; peak memory {:.0} MB",
+        "  {:.1} s from a restart to the first lease, with {done} shards of {} tables in a folder; peak memory {:.0} MB",
         start.elapsed().as_secs_f64(),
+        outputs.len(),
         coordinator.peak_megabytes()?
     );
     Ok(())
