@@ -140,7 +140,7 @@ fn a_changed_copy_of_the_study_or_another_engine_adds_no_shard() {
     place.write("run/run.json", plan.replace(env!("CARGO_PKG_VERSION"), "0.0.1"));
     place.fail("worker --run run --index 0 --of 1", 2, "was begun by Tailrace 0.0.1");
     place.fail(&format!("run {STUDY} --out run"), 2, "was begun by Tailrace 0.0.1");
-    place.write("run/run.json", plan.replace("\"format_version\": 3", "\"format_version\": 99"));
+    place.write("run/run.json", plan.replace("\"format_version\": 4", "\"format_version\": 99"));
     place.fail("status run", 2, "upgrade Tailrace");
     place.write("run/run.json", plan.replace("\"shard_paths\": 400", "\"shard_paths\": 0"));
     place.fail("reduce run", 2, "run.json is not a record of a Tailrace run");

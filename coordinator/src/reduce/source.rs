@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use tailrace_results::Ask;
 use tailrace_risk::Outcomes;
 use tailrace_store::tables::{FigureColumn, FigureReader};
-use tailrace_store::{FileRecord, Run, Sheet};
+use tailrace_store::{FORMAT_VERSION, FileRecord, Run, Sheet};
 use tokio::runtime::Handle;
 
 use crate::{Error, Observer, Progress};
@@ -99,15 +99,30 @@ impl Outcomes for Stored<'_> {
             // One hand-over to the pool for the file, not one for each step of each stretch.
             let read = rayon::scope(|_| {
                 let reader = FigureReader::new(file)?;
-                let mut readers: Vec<FigureColumn> =
-                    columns.iter().map(|name| reader.column(name)).collect::<Result<_, _>>()?;
+                // A column that a later format added is a correction to the others, so an earlier
+                // format's paths have it as 0.
+                let is_kept = |name: &&String| {
+                    run.plan.format_version == FORMAT_VERSION || reader.has_column(name)
+                };
+                let mut readers: Vec<Option<FigureColumn>> = columns
+                    .iter()
+                    .map(|name| {
+                        Some(name).filter(is_kept).map(|name| reader.column(name)).transpose()
+                    })
+                    .collect::<Result<_, _>>()?;
                 (0..record.rows as usize).step_by(stretch).try_for_each(|start| {
                     let (rows, pairs) = (
                         stretch.min(record.rows as usize - start),
                         readers.par_iter_mut().zip(&mut values),
                     );
                     pairs
-                        .try_for_each(|(reader, values)| reader.read(rows, values))
+                        .try_for_each(|(reader, values)| match reader {
+                            Some(reader) => reader.read(rows, values),
+                            None => {
+                                *values = vec![0.0; rows];
+                                Ok(())
+                            }
+                        })
                         .map(|()| visit(&ask.series(&values)))
                 })
             });

@@ -83,6 +83,7 @@ pub fn results<E: From<Error>>(
     let (own, outcomes) =
         reduced.split_at(reduced.partition_point(|&at| run.sheets[at].output != Output::Outcomes));
     let (mut results, mut compared) = (Results::default(), Vec::new());
+    run.study.named_warnings.iter().for_each(|warning| results.warn(warning.clone()));
     for &at in outcomes {
         compared.extend(comparison::measure(
             &run.study,
@@ -108,6 +109,7 @@ pub fn results<E: From<Error>>(
     if !outcomes.is_empty() {
         comparison::add(&run.study, &compared, run.plan.paths, &mut results);
     }
+    results.settle_warnings(&run.study);
     Ok(results)
 }
 

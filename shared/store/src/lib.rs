@@ -21,6 +21,6 @@ pub use sheets::Sheet;
 pub use store::{Connect, Store};
 
 /// The run format that this release writes, and the newest that it reads.
-pub const FORMAT_VERSION: u32 = 3;
+pub const FORMAT_VERSION: u32 = 4;
 /// Shards of one run must all come from the same engine, since another may draw other numbers.
 pub const ENGINE_VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use tailrace_model::{BLOCK_PATHS, Output, Pilot};
 use tailrace_risk::SECTION_PATHS;
-use tailrace_study::Study;
+use tailrace_study::{Release, Study};
 
 use crate::{Error, Result, Sheet};
 
@@ -128,6 +128,11 @@ impl Plan {
             detail,
         };
         plan.counted()
+    }
+
+    /// The release that began the run.
+    pub fn release(&self) -> Release {
+        Release::named(&self.engine_version)
     }
 
     /// What its workers write.

@@ -7,6 +7,7 @@
 mod assumptions;
 mod capital;
 mod checked;
+mod corrections;
 mod decode;
 mod document;
 mod draft;
@@ -25,9 +26,11 @@ mod section;
 mod strategies;
 mod strategy;
 mod study;
+pub mod warnings;
 
 pub use assumptions::Assumption;
 pub use capital::*;
+pub use corrections::{CORRECTIONS, Correction, Reach, Release};
 pub use draft::{Company, Draft, DraftLine, draft};
 pub use economy::*;
 pub use entity::*;
@@ -40,6 +43,7 @@ pub use reference::reference_page;
 pub use schema::json_schema;
 pub use strategy::*;
 pub use study::*;
+pub use warnings::{Warning, WarningKind, warnings_page};
 
 use problems::{Problems, Text};
 use resolve::Inputs;
@@ -69,8 +73,18 @@ impl Study {
 
     /// Reads the study in `bytes`, and asks `read` for each data file that it names.
     pub fn parse_with(file: &str, bytes: &[u8], read: ReadFile) -> Result<Study, Refusal> {
+        Self::parse_as(Release::current(), file, bytes, read)
+    }
+
+    /// The same by the rules of `release`, which may have accepted what is now refused.
+    fn parse_as(
+        release: Release,
+        file: &str,
+        bytes: &[u8],
+        read: ReadFile,
+    ) -> Result<Study, Refusal> {
         let mut texts = vec![Text { name: file.into(), start: 0, text: study_text(file, bytes)? }];
-        let (mut problems, mut inputs) = (Problems::default(), Inputs::default());
+        let (mut problems, mut inputs) = (Problems::default(), Inputs::for_release(release));
         let document = include::document(&mut texts, read, &mut inputs, &mut problems);
         let study = document.and_then(|document| {
             let root = checked::study(&document, &mut problems);
@@ -83,9 +97,12 @@ impl Study {
                 ..strategies::expand(&document, &root, base, (read, &mut inputs), &mut problems)
             })
         });
+        inputs.corrections.extend(problems.settle(release));
         match study {
             Some(study) if !problems.has_errors() => Ok(Study {
+                named_warnings: problems.sift_warnings(&study.accepted_warnings),
                 warnings: problems.render(&texts),
+                noted_corrections: inputs.corrections,
                 files: inputs.files,
                 detected: inputs.detected,
                 ..study
@@ -96,6 +113,16 @@ impl Study {
 
     /// Reads the study in `bytes`, whose data files are among `files`.
     pub fn parse_among(file: &str, bytes: &[u8], files: &[DataFile]) -> Result<Study, Refusal> {
+        Self::parse_stored(Release::current(), file, bytes, files)
+    }
+
+    /// The same for the study of a run that `release` made. It is read as that release read it.
+    pub fn parse_stored(
+        release: Release,
+        file: &str,
+        bytes: &[u8],
+        files: &[DataFile],
+    ) -> Result<Study, Refusal> {
         let read = |name: &str| {
             let within = files
                 .iter()
@@ -107,6 +134,6 @@ impl Study {
                 None => Err("it was not kept with the study".into()),
             }
         };
-        Self::parse_with(file, bytes, &read)
+        Self::parse_as(release, file, bytes, &read)
     }
 }

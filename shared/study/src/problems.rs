@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
+use crate::warnings::is_accepted;
+use crate::{Correction, Release, Warning, WarningKind};
+
 /// Past this many, the rest are only counted.
 const MOST_SHOWN: usize = 100;
 
@@ -27,14 +30,44 @@ pub(crate) struct Text {
     pub(crate) text: String,
 }
 
+#[derive(Clone, Copy)]
+enum Severity {
+    Error,
+    /// A mistake that the releases before this correction let pass. Resolving goes on as if it were
+    /// none, and it is settled at the end, when it is known which release's rules hold.
+    NewError(&'static Correction),
+    Warning(&'static WarningKind),
+}
+
 pub(crate) struct Problem {
-    is_error: bool,
+    severity: Severity,
+    subject: Option<String>,
     span: Span,
     message: String,
     help: Option<String>,
 }
 
 impl Problem {
+    fn is_error(&self) -> bool {
+        matches!(self.severity, Severity::Error)
+    }
+
+    /// Names the line, treaty, entity or measure that a warning is about.
+    pub(crate) fn about(&mut self, subject: &str) -> &mut Problem {
+        self.subject = Some(subject.into());
+        self
+    }
+
+    fn as_warning(&self) -> Option<Warning> {
+        let Severity::Warning(kind) = self.severity else { return None };
+        let help = self.help.as_ref().map_or(String::new(), |help| format!("; {help}"));
+        Some(Warning {
+            kind,
+            subject: self.subject.clone(),
+            message: format!("{}{help}", self.message),
+        })
+    }
+
     pub(crate) fn help(&mut self, help: impl Into<String>) {
         self.help = Some(help.into());
     }
@@ -58,11 +91,16 @@ impl Problem {
         let end =
             text.ceil_char_boundary(self.span.end.saturating_sub(*offset).clamp(start, line_end));
         let place = Snippet::source(text).path(file);
-        let level = if self.is_error { Level::ERROR } else { Level::WARNING };
+        let level = if self.is_error() { Level::ERROR } else { Level::WARNING };
         let group = level
             .primary_title(&self.message)
             .element(place.annotation(AnnotationKind::Primary.span(start..end)))
-            .elements(self.help.iter().map(|help| Level::HELP.message(help)));
+            .elements(self.help.iter().map(|help| Level::HELP.message(help)))
+            .elements(self.as_warning().map(|warning| {
+                let name = warning.kind.name;
+                Level::NOTE
+                    .message(format!("if this is meant, add \"{name}\" to `accept_warnings`"))
+            }));
         Renderer::plain().render(&[group])
     }
 }
@@ -89,12 +127,69 @@ pub(crate) fn nearest(given: &str, known: &[impl AsRef<str>]) -> Option<usize> {
 pub(crate) struct Problems(Vec<Problem>);
 
 impl Problems {
-    pub(crate) fn error(&mut self, span: Span, message: impl Into<String>) -> &mut Problem {
-        self.0.push_mut(Problem { is_error: true, span, message: message.into(), help: None })
+    fn push(&mut self, severity: Severity, span: Span, message: String) -> &mut Problem {
+        self.0.push_mut(Problem { severity, subject: None, span, message, help: None })
     }
 
-    pub(crate) fn warning(&mut self, span: Span, message: impl Into<String>) -> &mut Problem {
-        self.0.push_mut(Problem { is_error: false, span, message: message.into(), help: None })
+    pub(crate) fn error(&mut self, span: Span, message: impl Into<String>) -> &mut Problem {
+        self.push(Severity::Error, span, message.into())
+    }
+
+    /// A mistake that releases before `correction` accepted. It refuses a new run, and not a stored
+    /// one, so the caller must go on to resolve the study as those releases did.
+    pub(crate) fn new_error(
+        &mut self,
+        correction: &'static Correction,
+        span: Span,
+        message: impl Into<String>,
+    ) -> &mut Problem {
+        self.push(Severity::NewError(correction), span, message.into())
+    }
+
+    pub(crate) fn warning(
+        &mut self,
+        kind: &'static WarningKind,
+        span: Span,
+        message: impl Into<String>,
+    ) -> &mut Problem {
+        self.push(Severity::Warning(kind), span, message.into())
+    }
+
+    /// Makes errors of the new mistakes that `release` refuses, and returns the corrections behind
+    /// those that it accepted.
+    pub(crate) fn settle(&mut self, release: Release) -> Vec<&'static Correction> {
+        let mut excused = Vec::new();
+        self.0.retain_mut(|problem| match problem.severity {
+            Severity::NewError(correction) if release.lacks(correction) => {
+                excused.push(correction);
+                false
+            }
+            Severity::NewError(_) => {
+                problem.severity = Severity::Error;
+                true
+            }
+            _ => true,
+        });
+        excused
+    }
+
+    /// Returns every warning in the file's order, and keeps only those that are not `accepted`.
+    pub(crate) fn sift_warnings(&mut self, accepted: &[String]) -> Vec<Warning> {
+        self.sort();
+        let all = self.0.iter().filter_map(Problem::as_warning).collect();
+        self.0.retain(|problem| match problem.severity {
+            Severity::Warning(kind) => {
+                !is_accepted(accepted, kind.name, problem.subject.as_deref())
+            }
+            _ => true,
+        });
+        all
+    }
+
+    /// Puts errors first, each kind in the file's order, and drops repeats.
+    fn sort(&mut self) {
+        self.0.sort_by_key(|problem| (!problem.is_error(), problem.span.start));
+        self.0.dedup_by(|a, b| a.span == b.span && a.message == b.message);
     }
 
     pub(crate) fn take(&mut self) -> Problems {
@@ -117,7 +212,7 @@ impl Problems {
     }
 
     pub(crate) fn has_errors(&self) -> bool {
-        self.0.iter().any(|problem| problem.is_error)
+        self.0.iter().any(Problem::is_error)
     }
 
     /// Whether more problems would only be counted, so that looking for them is wasted.
@@ -127,14 +222,13 @@ impl Problems {
 
     /// One message a problem: errors, then warnings, each in the file's order.
     pub(crate) fn render(&mut self, texts: &[Text]) -> Vec<String> {
-        self.0.sort_by_key(|problem| (!problem.is_error, problem.span.start));
-        self.0.dedup_by(|a, b| a.span == b.span && a.message == b.message);
+        self.sort();
         self.0.iter().take(MOST_SHOWN).map(|problem| problem.render(texts)).collect()
     }
 
     pub(crate) fn refusal(mut self, texts: &[Text]) -> Refusal {
         let (mut messages, file) = (self.render(texts), &texts[0].name);
-        messages.push(match self.0.iter().filter(|problem| problem.is_error).count() {
+        messages.push(match self.0.iter().filter(|problem| problem.is_error()).count() {
             1 => format!("{file} has 1 mistake"),
             count if count <= MOST_SHOWN => format!("{file} has {count} mistakes"),
             _ => format!("{file} has more mistakes than the {MOST_SHOWN} shown"),

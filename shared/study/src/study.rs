@@ -50,6 +50,12 @@ pub struct Study {
     pub return_periods: Vec<f64>,
     /// Messages about things that are allowed but doubtful, ready to print.
     pub warnings: Vec<String>,
+    /// The same by name, with those that the study accepts.
+    pub named_warnings: Vec<crate::Warning>,
+    /// The entries of `accept_warnings`.
+    pub accepted_warnings: Vec<String>,
+    /// The corrections that were found to bear on it as it was read.
+    pub noted_corrections: Vec<&'static crate::Correction>,
     /// The keys that still hold the stand-in values listed under `defaults`.
     pub defaults: Vec<String>,
     /// Every key, with the defaults. A strategy has none.

@@ -144,7 +144,7 @@ impl Run {
                 store.place(STUDY)
             )));
         }
-        let study = Study::parse_among(&store.place(STUDY), &source, &files);
+        let study = Study::parse_stored(plan.release(), &store.place(STUDY), &source, &files);
         Ok(Some((plan, source, study.map_err(|refusal| Error::Refused(refusal.to_string()))?)))
     }
 

@@ -11,6 +11,7 @@ mod results;
 mod rows;
 mod scattered;
 mod strategies;
+mod warnings;
 
 pub use capital::*;
 pub(crate) use dictionary::columns_of;
@@ -24,6 +25,7 @@ pub use results::{AllocationRow, CoalitionRow, Results, StatisticRow};
 pub(crate) use results::{RESULT_TABLES, USUAL_TABLES};
 pub use strategies::*;
 pub use tailrace_study::BASE_STRATEGY;
+pub use warnings::WarningRow;
 
 use arrow_schema::{DataType, Field, Schema};
 use parquet::basic::Compression;

@@ -42,6 +42,10 @@ impl FigureReader {
         Ok(FigureReader(Arc::new(file), metadata))
     }
 
+    pub fn has_column(&self, name: &str) -> bool {
+        self.1.file_metadata().schema_descr().columns().iter().any(|column| column.name() == name)
+    }
+
     /// A file of paths has one row group.
     pub fn column(&self, name: &str) -> Result<FigureColumn> {
         let absent = || ParquetError::General(format!("it has no column of figures `{name}`"));

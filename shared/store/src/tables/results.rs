@@ -10,6 +10,7 @@ use super::entities::*;
 use super::evidence::*;
 use super::rows::{Row, decode, encode, row};
 use super::strategies::*;
+use super::warnings::WarningRow;
 
 /// Every run has the first this many result tables. It has each of the others if that has any rows.
 pub(crate) const USUAL_TABLES: usize = 3;
@@ -177,4 +178,5 @@ results! {
     tail_drivers: DriverRow,
     worst_paths: WorstPathRow,
     convergence: ConvergenceRow,
+    warnings: WarningRow,
 }

@@ -6,6 +6,7 @@ use crate::format::{
     Bounds, CORRELATION, Key, Kind, LARGEST, MAX_NAME_CHARS, MAX_NUMBERS, MAX_TABLES, Table,
 };
 use crate::section::{Item, Value};
+use crate::warnings;
 
 impl Checker<'_> {
     pub(super) fn item(&mut self, key: &Key, given: &Node) -> Item {
@@ -101,7 +102,9 @@ impl Checker<'_> {
             return Value::Refused;
         }
         if items.len() > years {
-            self.problems.warning(given.span(), message).help("the later ones are not used");
+            self.problems
+                .warning(&warnings::UNUSED_KEY, given.span(), message)
+                .help("the later ones are not used");
         }
         value
     }

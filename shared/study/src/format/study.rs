@@ -22,6 +22,7 @@ pub(crate) static STUDY: Table = table("study", "A Tailrace study.", &[
     key("paths", Kind::Whole(1, MAX_PATHS as i64), Need::Number(100_000.0), "How many futures to simulate, unless `--paths` is given."),
     key("seed", Kind::Whole(0, i64::MAX), Need::Number(1.0), "Chooses the random numbers, unless `--seed` is given."),
     optional("include", Kind::Texts, "More TOML files of the study, in its folder or below it. Their tables are added to these, in order."),
+    optional("accept_warnings", Kind::Texts, "The [warnings](warnings.md) that are understood and meant, each as `NAME` or `NAME:SUBJECT`. `--strict` fails on any other."),
     section("economy", &ECONOMY),
     key("entity", Kind::Tables(&ENTITY), Need::Unless("include"), "The company, or each company of a group."),
     section("group", &super::group::GROUP),

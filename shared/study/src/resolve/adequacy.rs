@@ -2,7 +2,7 @@
 
 use super::Resolver;
 use crate::section::Section;
-use crate::{Adequacy, CapitalTarget, Quantity, Standard};
+use crate::{Adequacy, CapitalTarget, Quantity, Standard, warnings};
 
 const MAX_TARGETS: usize = 20;
 
@@ -40,7 +40,11 @@ impl Resolver<'_> {
         }
         if table.number("probability") > 0.5 {
             self.problems
-                .warning(table.span_of("probability"), "this allows failure more often than not")
+                .warning(
+                    &warnings::DOUBTFUL_LEVEL,
+                    table.span_of("probability"),
+                    "this allows failure more often than not",
+                )
                 .help("for 99.5% confidence, write 0.005");
         }
         Some(CapitalTarget {

@@ -4,7 +4,7 @@ use tailrace_math::{Copula, Correlation, CorrelationError, Family, nearest_corre
 
 use super::Resolver;
 use crate::section::{Item, Section};
-use crate::{Dependence, Risk, Shock};
+use crate::{Dependence, Risk, Shock, warnings};
 
 /// The whole matrix from one number, a lower triangle, or itself.
 fn matrix(given: &Item, size: usize) -> Vec<Vec<f64>> {
@@ -159,7 +159,7 @@ impl Resolver<'_> {
                 nearest_correlation(&rows).and_then(|repaired| {
                     let pairs = rows.iter().flatten().zip(repaired.iter().flatten());
                     let moved = pairs.map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
-                    self.problems.warning(span.clone(), error.to_string()).help(format!(
+                    self.problems.warning(&warnings::REPAIRED_MATRIX, span.clone(), error.to_string()).help(format!(
                         "the nearest valid matrix is used; no entry moves by more than {moved:.4}"
                     ));
                     Correlation::new(&repaired)

@@ -6,7 +6,7 @@ use tailrace_math::{Count, Distribution, Law, ParameterError};
 
 use super::{Resolver, in_year, rounded};
 use crate::section::{Item, Section, Value};
-use crate::{Occurrences, Yearly};
+use crate::{Occurrences, Yearly, warnings};
 
 /// Keys whose lists are not by year.
 const VALUE_LISTS: [&str; 2] = ["values", "probabilities"];
@@ -133,7 +133,11 @@ impl Resolver<'_> {
         let built = built.unwrap_or_else(|| Yearly::same(Distribution::constant(f64::NAN)));
         if !built.values().iter().all(Distribution::has_finite_variance) {
             self.problems
-                .warning(item.span.clone(), "with this shape the variance is infinite")
+                .warning(
+                    &warnings::INFINITE_VARIANCE,
+                    item.span.clone(),
+                    "with this shape the variance is infinite",
+                )
                 .help(
                     "standard deviations and standard errors are unreliable for any figure that \
                      keeps this tail; a `limit` cures that",

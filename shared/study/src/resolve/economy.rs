@@ -2,7 +2,7 @@
 
 use super::Resolver;
 use crate::section::Section;
-use crate::{Corporate, Economy, Inflation, Market, Process, Stock, YieldCurve};
+use crate::{Corporate, Economy, Inflation, Market, Process, Stock, YieldCurve, warnings};
 
 /// Above this, a stock's deflator is too heavy-tailed to be of use.
 const HIGHEST_SHARPE_RATIO: f64 = 2.0;
@@ -104,7 +104,11 @@ impl Resolver<'_> {
             let (premium, volatility) = (given.number("risk_premium"), given.number("volatility"));
             if volatility > 0.0 && premium.abs() > HIGHEST_SHARPE_RATIO * volatility {
                 let message = "this premium is more than twice the volatility: close to free money";
-                self.problems.warning(given.span_of("risk_premium"), message);
+                self.problems.warning(
+                    &warnings::FREE_MONEY,
+                    given.span_of("risk_premium"),
+                    message,
+                );
             }
         }
     }

@@ -12,7 +12,7 @@ use tailrace_tables::{Filter, Input, Options, Table, month_ending};
 
 use super::Resolver;
 use crate::section::Section;
-use crate::{DataFile, Loaded, MAX_DATA_BYTES, ReadFile};
+use crate::{Correction, DataFile, Loaded, MAX_DATA_BYTES, ReadFile, Release, warnings};
 
 /// The most files in a folder that is read as one table.
 const MOST_PARTS: usize = 10_000;
@@ -20,6 +20,10 @@ const MOST_PARTS: usize = 10_000;
 /// What has been read so far, for the study and its strategies.
 #[derive(Default)]
 pub(crate) struct Inputs {
+    /// The release whose rules the study is read by.
+    pub(crate) release: Release,
+    /// The corrections that were found to bear on the study as it was read.
+    pub(crate) corrections: Vec<&'static Correction>,
     pub(crate) files: Vec<DataFile>,
     pub(crate) detected: Vec<(String, Vec<String>)>,
     /// Each large input, with all that its reading depended on.
@@ -27,6 +31,10 @@ pub(crate) struct Inputs {
 }
 
 impl Inputs {
+    pub(crate) fn for_release(release: Release) -> Inputs {
+        Inputs { release, ..Inputs::default() }
+    }
+
     pub(crate) fn file(&mut self, read: ReadFile, name: &str) -> Result<Bytes, String> {
         if !is_within_folder(name) {
             return Err(OUTSIDE.into());
@@ -230,7 +238,7 @@ impl Resolver<'_> {
             Ok((Bootstrapped { development, reserves, valued_in }, warnings))
         })?;
         for warning in warnings {
-            self.problems.warning(table.span_of("file"), warning);
+            self.problems.warning(&warnings::DOUBTFUL_TRIANGLE, table.span_of("file"), warning);
         }
         Some(found)
     }

@@ -2,7 +2,7 @@
 
 use super::Resolver;
 use crate::section::Section;
-use crate::{AssetClass, AssetKind, Charges, Formulas, Issuer, RbcForm};
+use crate::{AssetClass, AssetKind, Charges, Formulas, Issuer, RbcForm, warnings};
 
 fn on_asset(table: &Section, class: &AssetClass) -> Charges {
     let (rbc, rating) = match class.kind {
@@ -47,7 +47,11 @@ impl Resolver<'_> {
         };
         for key in ["rbc_catastrophe", "rbc_operational"] {
             if form != RbcForm::Current && table.is_given(key) {
-                self.problems.warning(table.span_of(key), "only the `current` form uses this");
+                self.problems.warning(
+                    &warnings::UNUSED_KEY,
+                    table.span_of(key),
+                    "only the `current` form uses this",
+                );
             }
         }
         if form == RbcForm::Current
@@ -55,7 +59,11 @@ impl Resolver<'_> {
             && !table.is_given("rbc_catastrophe")
         {
             self.problems
-                .warning(table.span.clone(), "the study has catastrophes, and no charge for them")
+                .warning(
+                    &warnings::NO_CATASTROPHE_CHARGE,
+                    table.span.clone(),
+                    "the study has catastrophes, and no charge for them",
+                )
                 .help("give `rbc_catastrophe`");
         }
         let charges = |keys: [&str; 3]| {

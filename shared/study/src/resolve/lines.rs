@@ -5,7 +5,7 @@ use tailrace_math::{Distribution, Law};
 use super::Resolver;
 use super::files::Bootstrapped;
 use crate::section::Section;
-use crate::{Core, Line, Premium, Reserve, Yearly};
+use crate::{Core, Line, Premium, Reserve, Yearly, warnings};
 
 const LONGEST_PATTERN: usize = 100;
 
@@ -185,7 +185,9 @@ impl Resolver<'_> {
                 self.problems.error(span, format!("accident year {year} is given twice"));
             } else if pattern_years > 0 && age >= pattern_years {
                 let message = format!("the payment pattern has run out for accident year {year}");
-                self.problems.warning(span, message).help("its reserve is all paid in year 1");
+                self.problems
+                    .warning(&warnings::PAID_AT_ONCE, span, message)
+                    .help("its reserve is all paid in year 1");
             }
             let (age, amount) = (age.max(1) as usize, entry.number("amount"));
             reserves.push(Reserve { accident_year: year, age, amount, development });
@@ -213,7 +215,7 @@ impl Resolver<'_> {
         }
         if line.get("payment_pattern").list().len() == 1 {
             let message = "with no `payment_pattern`, these reserves are all paid in year 1";
-            self.problems.warning(triangle.span.clone(), message);
+            self.problems.warning(&warnings::PAID_AT_ONCE, triangle.span.clone(), message);
         }
         let reserve = |&(accident_year, amount): &(i64, f64)| {
             let (age, development) = ((first - accident_year) as usize, found.development.clone());

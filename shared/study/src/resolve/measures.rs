@@ -4,7 +4,7 @@ use tailrace_risk::Distortion;
 
 use super::Resolver;
 use crate::section::Section;
-use crate::{Basis, Measure, Quantity, Statistic, Variable};
+use crate::{Basis, Measure, Quantity, Statistic, Variable, warnings};
 
 const MAX_MEASURES: usize = 20;
 const MAX_LEVELS: usize = 20;
@@ -50,7 +50,11 @@ impl Resolver<'_> {
         let (variable, level) = (self.variable(table), table.number("level"));
         if level < 0.5 {
             self.problems
-                .warning(table.span_of("level"), "a level below 0.5 is among the good outcomes")
+                .warning(
+                    &warnings::DOUBTFUL_LEVEL,
+                    table.span_of("level"),
+                    "a level below 0.5 is among the good outcomes",
+                )
                 .help("for the worst 1%, write 0.99");
         }
         let statistics = [

@@ -28,7 +28,7 @@ use crate::problems::{Problems, Span};
 use crate::section::{Item, Section};
 use crate::{
     Catastrophe, DividendRule, Dividends, Entity, MinimumTax, NonMembers, ReadFile, Scope, Study,
-    Yearly,
+    Yearly, warnings,
 };
 
 struct Resolver<'a> {
@@ -155,6 +155,9 @@ impl Resolver<'_> {
                 _ => NonMembers::Expected,
             },
             warnings: Vec::new(),
+            named_warnings: Vec::new(),
+            accepted_warnings: self.accepted_warnings(),
+            noted_corrections: Vec::new(),
             defaults: defaults::remaining(root),
             assumptions: Default::default(),
             files: Vec::new(),
@@ -174,6 +177,19 @@ impl Resolver<'_> {
         };
         self.check_scenarios(&study);
         Some(study)
+    }
+
+    fn accepted_warnings(&mut self) -> Vec<String> {
+        let names: Vec<&str> = warnings::WarningKind::all().map(|kind| kind.name).collect();
+        let entries = self.root.get("accept_warnings").list();
+        for entry in entries.iter().filter(|entry| entry.is_sound()) {
+            let name = entry.text().split(':').next().unwrap_or_default().trim();
+            if !names.contains(&name) {
+                let message = format!("there is no warning `{name}`");
+                self.problems.error(entry.span.clone(), message).suggest(name, &names);
+            }
+        }
+        entries.iter().map(|entry| entry.text().into()).collect()
     }
 
     fn dividends(&self) -> Dividends {
@@ -215,8 +231,11 @@ impl Resolver<'_> {
     /// Warns of the first of `tables` that has `key`, which only the missing `section` would use.
     fn unused(&mut self, tables: &[&Section], key: &str, section: &str) {
         if let Some(table) = tables.iter().find(|table| table.is_given(key)) {
-            self.problems
-                .warning(table.span_of(key), format!("this is not used without `{section}`"));
+            self.problems.warning(
+                &warnings::UNUSED_KEY,
+                table.span_of(key),
+                format!("this is not used without `{section}`"),
+            );
         }
     }
 

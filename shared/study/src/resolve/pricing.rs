@@ -7,6 +7,7 @@ use super::{Resolver, rounded};
 use crate::section::Section;
 use crate::{
     Economy, Entity, Equilibrium, Leverage, Line, MarketLine, Measure, PricedExpenses, Pricing,
+    warnings,
 };
 
 /// The deflator leaves e to the minus this of the paths' worth, if this is the variance of its logarithm.
@@ -22,7 +23,7 @@ impl Resolver<'_> {
             self.problems.error(table.span.clone(), message).help("lower a premium, or `years`");
         } else if variance > WILD_DEFLATOR.0 {
             self.problems
-                .warning(table.span.clone(), message)
+                .warning(&warnings::WILD_DEFLATOR, table.span.clone(), message)
                 .help("the later years' values are unreliable");
         }
         Some(table.number("friction"))
@@ -156,6 +157,7 @@ impl Resolver<'_> {
         } else {
             self.problems
                 .warning(
+                    &warnings::LINE_OUTSIDE_MARKET,
                     given.span_of("name"),
                     "this line is in no segment, so `[market]` leaves it out",
                 )

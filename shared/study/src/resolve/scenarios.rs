@@ -7,7 +7,7 @@ use super::files::{filter, options, text};
 use super::{Resolver, rounded};
 use crate::format::{LARGEST, SERIES};
 use crate::section::Section;
-use crate::{Grid, Loaded, ScenarioFile, Series, Simulations, Study, Yearly};
+use crate::{Grid, Loaded, ScenarioFile, Series, Simulations, Study, Yearly, warnings};
 
 /// The columns that only Tailrace's own `economy` table has, in the order of [`Series`].
 const STATES: [&str; 4] = ["inflation_state", "rate_state", "spread_state", "municipal_state"];
@@ -162,7 +162,7 @@ impl<'a> Resolver<'a> {
                     "the file has no column for `{market}`, so the generator draws that, independently of the file"
                 );
                 self.problems
-                    .warning(span.clone(), message)
+                    .warning(&warnings::MISSING_SERIES, span.clone(), message)
                     .help("name its column under `columns`");
             }
         }

@@ -17,7 +17,7 @@ use crate::format::MAX_STRATEGIES;
 use crate::problems::{Problems, Span};
 use crate::section::Section;
 use crate::{
-    BASE_STRATEGY, Cover, Layer, ReadFile, Role, Scope, Strategy, Study, checked, resolve,
+    BASE_STRATEGY, Cover, Layer, ReadFile, Role, Scope, Strategy, Study, checked, resolve, warnings,
 };
 
 struct Expander<'a> {
@@ -227,6 +227,7 @@ impl Expander<'_> {
                     study.as_ref().and_then(|study| stale_quote(&self.base, study))
                 {
                     own.warning(
+                        &warnings::STALE_QUOTE,
                         table.span_of("name"),
                         format!("`{treaty}` has other terms at the same price"),
                     )

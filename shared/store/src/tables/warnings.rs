@@ -1,0 +1,64 @@
+//! The rows of the table of warnings.
+
+use tailrace_study::{Study, Warning};
+
+use super::rows::row;
+use super::{BASE_STRATEGY, Results};
+
+const RAISED: &str = "raised";
+const ACCEPTED: &str = "accepted";
+
+row! {
+    struct WarningRow {
+        /// The strategy's name; `base` is the study as written. A warning that the base has too is given only there.
+        strategy: String,
+        /// The warning's name, which never changes.
+        name: String,
+        /// The line, treaty, entity or measure that it is about, if it is about one.
+        subject: Option<String>,
+        /// What is doubtful, and the key or flag that cures it.
+        message: String,
+        /// `accepted` if the study's `accept_warnings` covers it, and otherwise `raised`.
+        status: String,
+    }
+}
+
+impl WarningRow {
+    pub fn is_accepted(&self) -> bool {
+        self.status == ACCEPTED
+    }
+}
+
+impl Results {
+    /// Adds a warning about the base, or about the strategy whose rows these will become.
+    pub fn warn(&mut self, warning: Warning) {
+        self.warn_of(BASE_STRATEGY, warning);
+    }
+
+    /// Adds a warning about the strategy with this name.
+    pub fn warn_of(&mut self, strategy: &str, Warning { kind, subject, message }: Warning) {
+        self.warnings.push(WarningRow {
+            strategy: strategy.into(),
+            name: kind.name.into(),
+            status: RAISED.into(),
+            subject,
+            message,
+        });
+    }
+
+    /// Marks the warnings that `study` accepts, and drops each strategy's that the base has too.
+    pub fn settle_warnings(&mut self, study: &Study) {
+        let (of_base, mut others): (Vec<_>, Vec<_>) =
+            self.warnings.drain(..).partition(|row| row.strategy == BASE_STRATEGY);
+        others.retain(|row| {
+            of_base.iter().all(|base| (&base.name, &base.subject) != (&row.name, &row.subject))
+        });
+        self.warnings = [of_base, others].concat();
+        self.warnings.dedup();
+        for row in &mut self.warnings {
+            if study.accepts(&row.name, row.subject.as_deref()) {
+                row.status = ACCEPTED.into();
+            }
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! Warnings about keys and data that may not be what was meant.
+
+super::kinds! { OF_INPUTS;
+    UNUSED_KEY "unused_key"
+    "A key is given, and nothing in this study uses it."
+    "Take it out, or add what uses it."
+
+    DOUBTFUL_LEVEL "doubtful_level"
+    "A level or a probability is on the good side of one half."
+    "Write 0.99 for the worst 1%, and 0.005 for a target of 99.5%."
+
+    FREE_MONEY "free_money"
+    "A stock's risk premium is more than twice its volatility."
+    "Lower `risk_premium`, or raise `volatility`."
+
+    REPAIRED_MATRIX "repaired_matrix"
+    "An impossible correlation matrix has been replaced by the nearest valid one."
+    "Give a valid `correlation`."
+
+    PAID_AT_ONCE "paid_at_once"
+    "The payment pattern leaves an opening reserve to be paid in year 1."
+    "Give a longer `payment_pattern`."
+
+    DOUBTFUL_TRIANGLE "doubtful_triangle"
+    "The bootstrap of a triangle rests on data that it fits badly."
+    "Check the triangle, or give `development`."
+
+    MISSING_SERIES "missing_series"
+    "A file of scenarios lacks a market, so the generator draws that independently of the file."
+    "Name its column under `columns`."
+
+    NO_CATASTROPHE_CHARGE "no_catastrophe_charge"
+    "The study has catastrophes, and its risk-based capital has no charge for them."
+    "Give `rbc_catastrophe`."
+}
