@@ -1,0 +1,101 @@
+//! What must always hold, tried on seeded random studies that mix every feature.
+//!
+//! An *identity* holds within one run. A *relation* holds between a study and an edited copy of it.
+//! The suite tries a quick sample. For more, or to look at one study again:
+//!
+//! ```sh
+//! GENERATED_STUDIES=10000 GENERATED_FIRST_SEED=0 cargo test --release --test generated what_must
+//! ```
+//!
+//! `GENERATED_CHECK` keeps only the checks whose names contain it.
+
+mod compare;
+mod dice;
+mod document;
+mod generator;
+mod identities;
+mod keys;
+mod outcome;
+mod relations;
+mod shrink;
+mod trial;
+
+use std::collections::BTreeMap;
+use std::env;
+
+use rayon::prelude::*;
+
+use trial::{Check, Failure, Trial, Verdict};
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// The size of the quick sample. Every check applies to some of this many studies.
+const QUICK_SAMPLE: u64 = 100;
+
+fn setting(variable: &str, default: u64) -> u64 {
+    env::var(variable).map_or(default, |text| text.parse().expect("a whole number"))
+}
+
+/// What came of one check on one study.
+struct Finding {
+    seed: u64,
+    check: &'static Check,
+    result: Result<Verdict, Failure>,
+}
+
+fn examine(seed: u64, checks: &[&'static Check]) -> Vec<Finding> {
+    match Trial::new(seed, generator::generate(seed)) {
+        Ok(trial) => checks
+            .iter()
+            .map(|&check| Finding { seed, check, result: trial.put_to(check) })
+            .collect(),
+        Err(failure) => vec![Finding { seed, check: &trial::IT_RUNS, result: Err(failure) }],
+    }
+}
+
+/// Prints each kind of failure once, with its seeds and the smallest study that is found to show it.
+/// Returns how many kinds there are.
+fn print_failures(findings: &[Finding]) -> usize {
+    let mut kinds: BTreeMap<String, Vec<&Finding>> = BTreeMap::new();
+    for finding in findings {
+        if let Err(failure) = &finding.result {
+            kinds
+                .entry(format!("{}: {}", finding.check.name, failure.kind()))
+                .or_default()
+                .push(finding);
+        }
+    }
+    let describe = |(kind, alike): (&String, &Vec<&Finding>)| {
+        let seeds: Vec<u64> = alike.iter().map(|finding| finding.seed).take(10).collect();
+        let failure = alike[0].result.clone().unwrap_err();
+        let smallest = shrink::smallest(seeds[0], alike[0].check, failure);
+        format!(
+            "==== {kind}\n{} studies, from seeds {seeds:?}. The first, cut down:\n{smallest}\n",
+            alike.len()
+        )
+    };
+    let descriptions: Vec<String> = kinds.par_iter().map(describe).collect();
+    println!("{}", descriptions.concat());
+    kinds.len()
+}
+
+#[test]
+fn what_must_always_hold_does_on_generated_studies() {
+    let (first, count) =
+        (setting("GENERATED_FIRST_SEED", 0), setting("GENERATED_STUDIES", QUICK_SAMPLE));
+    let wanted = env::var("GENERATED_CHECK").unwrap_or_default();
+    let checks = identities::ALL.iter().chain(relations::ALL);
+    let checks: Vec<&Check> = checks.filter(|check| check.name.contains(&wanted)).collect();
+    assert!(!checks.is_empty(), "no check has `{wanted}` in its name");
+
+    let seeds = (first..first + count).into_par_iter();
+    let findings: Vec<Finding> = seeds.flat_map_iter(|seed| examine(seed, &checks)).collect();
+    assert_eq!(print_failures(&findings), 0, "there are failures of this many kinds");
+    for check in checks {
+        let own = findings.iter().filter(|finding| finding.check.name == check.name);
+        let held = own.filter(|finding| matches!(finding.result, Ok(Verdict::Held))).count();
+        println!("{held:>6} studies: {}", check.name);
+        assert!(held > 0 || count < QUICK_SAMPLE, "`{}` applied to no study", check.name);
+    }
+}
