@@ -1,13 +1,36 @@
-//! Figures from a file of scenarios. Path p has scenario p, counted round again when they run out.
+//! Figures from a file of scenarios. Paths take them in turn, and go round again when they run out.
 
 use tailrace_math::simd::MAX_LANES;
 use tailrace_math::{Isa, Real};
-use tailrace_study::Grid;
+use tailrace_study::{Grid, ScenarioOrder};
+
+/// No run reaches these path indices, so the pilot's streams are its own.
+pub(crate) const FIRST_PILOT_PATH: u64 = 1 << 62;
+
+/// The scenario of each path from `first_path` on, in a file that has this many `scenarios`.
+#[inline(always)]
+pub(crate) fn scenarios_of<S: Isa>(
+    order: &ScenarioOrder,
+    scenarios: usize,
+    first_path: u64,
+) -> [usize; MAX_LANES] {
+    let stride = if first_path < FIRST_PILOT_PATH { order.stride } else { order.pilot_stride };
+    let used = order.used(scenarios) as u64;
+    let step = stride % used;
+    let (mut lanes, mut turn) = ([0; MAX_LANES], first_path % used * step % used);
+    for lane in &mut lanes[..S::LANES] {
+        *lane = order.scenario(turn as usize, scenarios);
+        turn += step;
+        turn -= if turn >= used { used } else { 0 };
+    }
+    lanes
+}
 
 /// A column's figure for the year with this index, if the file has it.
 #[inline(always)]
 pub(crate) fn of_paths<S: Isa>(
     grid: &Grid,
+    order: &ScenarioOrder,
     column: usize,
     first_path: u64,
     index: usize,
@@ -16,21 +39,21 @@ pub(crate) fn of_paths<S: Isa>(
     if values.is_empty() || index >= grid.years {
         return None;
     }
-    let (mut lanes, mut scenario) =
-        ([0.0; MAX_LANES], (first_path % grid.scenarios as u64) as usize);
-    for lane in &mut lanes[..S::LANES] {
+    let (mut lanes, scenarios) =
+        ([0.0; MAX_LANES], scenarios_of::<S>(order, grid.scenarios, first_path));
+    for (lane, scenario) in lanes[..S::LANES].iter_mut().zip(scenarios) {
         *lane = values[scenario * grid.years + index];
-        scenario = if scenario + 1 == grid.scenarios { 0 } else { scenario + 1 };
     }
     Some(Real::load(&lanes))
 }
 
 /// The first column's figure for the file's last year, in the scenario that each uniform picks.
 #[inline(always)]
-pub(crate) fn at_random<S: Isa>(grid: &Grid, uniform: Real<S>) -> Real<S> {
-    uniform.map(|u| {
-        grid.columns[0][((u * grid.scenarios as f64) as usize).min(grid.scenarios - 1) * grid.years
-            + grid.years
-            - 1]
+pub(crate) fn at_random<S: Isa>(grid: &Grid, order: &ScenarioOrder, uniform: Real<S>) -> Real<S> {
+    let used = order.used(grid.scenarios);
+    uniform.map(|uniform| {
+        let scenario =
+            order.scenario(((uniform * used as f64) as usize).min(used - 1), grid.scenarios);
+        grid.columns[0][(scenario + 1) * grid.years - 1]
     })
 }

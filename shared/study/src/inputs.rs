@@ -7,7 +7,7 @@ use std::sync::Arc;
 pub use tailrace_tables::Grid;
 pub use tailrace_tables::events::{Catalogue, EventRates, EventYears, Events};
 
-use crate::{Occurrences, Study};
+use crate::{Occurrences, ScenarioOrder};
 
 /// Something large that is read once, however many strategies have it.
 pub struct Loaded<T>(pub(crate) Arc<T>);
@@ -60,6 +60,10 @@ pub struct EventTable {
     pub frequency: Option<tailrace_math::Count>,
     /// By segment: each line hit, by its position among the `shares`, with the factor on the segment's loss.
     pub factors: Vec<Vec<(usize, f64)>>,
+    /// If paths take a year-event table's years in turn, their order.
+    pub in_turn: Option<ScenarioOrder>,
+    /// If only some of its years are in use, the sums of their chances so far, in place of the table's own.
+    pub chances_in_use: Option<Loaded<Vec<f64>>>,
 }
 
 /// The first columns of a file of economic scenarios. Each has the name of its column in `economy`.
@@ -87,6 +91,7 @@ pub struct ScenarioFile {
     pub curve: Vec<(f64, usize)>,
     /// Whether the pilot uses it too, and not the generator.
     pub serves_pilot: bool,
+    pub order: ScenarioOrder,
 }
 
 /// A line's losses from another model.
@@ -97,23 +102,36 @@ pub struct Simulations {
     /// It keys the draws for years that the file lacks, which all its lines then share.
     pub file: String,
     pub scale: f64,
+    pub order: ScenarioOrder,
 }
 
-impl Study {
-    /// How many scenarios each of its files has.
-    pub(crate) fn scenario_counts(&self) -> impl Iterator<Item = u64> {
-        let lines = self
-            .entity
-            .lines
-            .iter()
-            .filter_map(|line| Some(&line.core.as_ref()?.simulations.as_ref()?.grid));
-        let grids = self.economy.scenarios.iter().map(|file| &file.grid).chain(lines);
-        // One scenario is no sample.
-        grids.map(|grid| grid.scenarios as u64).filter(|&count| count > 1)
+impl EventTable {
+    /// How many years it has, if it is a year-event table.
+    pub fn years(&self) -> Option<usize> {
+        let Events::Years(years) = &self.catalogue.events else { return None };
+        Some((years.starts.len() - 1) / years.samples)
     }
 
-    /// After this many paths, some file's scenarios come round again. It is the same for all strategies.
-    pub fn cycle(&self) -> Option<u64> {
-        self.cases().flat_map(|case| case.1.scenario_counts()).min()
+    /// What one unit of each segment's loss comes to, given the `weight` of each line that it hits.
+    pub fn segment_weights(&self, weight: &dyn Fn(usize) -> f64) -> Vec<f64> {
+        let of_segment = |factors: &Vec<(usize, f64)>| {
+            factors.iter().map(|&(line, factor)| factor * weight(line)).sum()
+        };
+        self.factors.iter().map(of_segment).collect()
+    }
+
+    /// The total loss of each year and sample of a year-event table, with those weights.
+    pub fn totals_by_year(&self, weight: &dyn Fn(usize) -> f64) -> Vec<f64> {
+        let Events::Years(years) = &self.catalogue.events else { return Vec::new() };
+        let weights = self.segment_weights(weight);
+        let first_row = |occurrence: u32| match occurrence.checked_sub(1) {
+            Some(last) => years.occurrences[last as usize].end as usize,
+            None => 0,
+        };
+        let total = |ends: &[u32]| {
+            let rows = first_row(ends[0])..first_row(ends[1]);
+            rows.map(|row| years.losses[row] * weights[usize::from(years.segments[row])]).sum()
+        };
+        years.starts.windows(2).map(total).collect()
     }
 }

@@ -115,9 +115,63 @@ fn gather(
     })
 }
 
+/// Every scenario of a file, with the number that the file gives it.
+#[derive(Debug, Clone, PartialEq)]
+pub struct NumberedGrid {
+    pub grid: Grid,
+    /// The scenarios' numbers, rising.
+    pub numbers: Vec<i64>,
+}
+
 impl Grid {
     /// From the parts of one table, of which there must be at least one.
     pub fn read(tables: &[Table], choice: &GridChoice) -> Result<Grid> {
+        let all = NumberedGrid::read(tables, choice)?.grid;
+        all.first(choice.most).map_err(|cause| tables[0].error(cause))
+    }
+
+    /// Only the first `count` scenarios, if a count is given.
+    pub fn first(mut self, count: Option<usize>) -> Result<Grid, String> {
+        let (found, scenarios) = (self.scenarios, count.unwrap_or(self.scenarios));
+        if scenarios > found {
+            return Err(format!("it has {found} scenarios, and `scenarios` is {scenarios}"));
+        }
+        self.columns.iter_mut().for_each(|column| column.truncate(scenarios * self.years));
+        Ok(Grid { scenarios, ..self })
+    }
+}
+
+impl NumberedGrid {
+    /// Whether the numbers leave room for scenarios that have no row. A run of numbers that starts
+    /// beyond its own length is taken as one batch of a larger set.
+    pub fn has_gaps(&self) -> bool {
+        let ([first, .., last] | [first @ last]) = self.numbers[..] else { return false };
+        let count = self.numbers.len() as i64;
+        last.saturating_sub(first) >= count || (2..=count).contains(&first)
+    }
+
+    /// The grid of `count` scenarios, in which those that have no row are 0. They are numbered from
+    /// 1, or from 0 if the file has a scenario 0.
+    pub fn filled(&self, count: usize) -> Result<Grid, String> {
+        let (Grid { years, columns, .. }, numbers) = (&self.grid, &self.numbers);
+        let first = i64::from(!numbers.contains(&0));
+        if let Some(number) = numbers.iter().find(|&&at| at < first || at - first >= count as i64) {
+            return Err(format!("it has a scenario {number}, and `scenarios` is {count}"));
+        } else if count.saturating_mul(years * columns.len()) > MOST_FIGURES {
+            return Err(format!("{count} scenarios pass the limit of {MOST_FIGURES} figures"));
+        }
+        let fill = |given: &Vec<f64>| {
+            let mut all = vec![0.0; count * years];
+            for (number, own) in numbers.iter().zip(given.chunks(*years)) {
+                all[(number - first) as usize * years..][..*years].copy_from_slice(own);
+            }
+            all
+        };
+        Ok(Grid { scenarios: count, years: *years, columns: columns.iter().map(fill).collect() })
+    }
+
+    /// From the parts of one table, of which there must be at least one. It ignores `choice.most`.
+    pub fn read(tables: &[Table], choice: &GridChoice) -> Result<NumberedGrid> {
         let (mut keys, mut columns) = (Vec::new(), vec![Vec::new(); choice.columns.len()]);
         for (file, table) in (0..).zip(tables) {
             gather(table, file, choice, &mut keys, &mut columns)?;
@@ -146,15 +200,12 @@ impl Grid {
                     .error(format!("scenario {scenario} has no row for year {year}")));
             }
         }
-        let (years, found) = (years as usize, keys.len() / years as usize);
-        let scenarios = choice.most.unwrap_or(found);
-        if scenarios > found {
-            return Err(tables[0]
-                .error(format!("it has {found} scenarios, and `scenarios` is {scenarios}")));
-        }
-        let sorted = |values: Vec<f64>| {
-            order[..scenarios * years].iter().filter_map(|&at| values.get(at).copied()).collect()
-        };
-        Ok(Grid { scenarios, years, columns: columns.into_iter().map(sorted).collect() })
+        let (years, scenarios) = (years as usize, keys.len() / years as usize);
+        let sorted =
+            |values: Vec<f64>| order.iter().filter_map(|&at| values.get(at).copied()).collect();
+        Ok(NumberedGrid {
+            numbers: order.iter().step_by(years).map(|&at| keys[at].0).collect(),
+            grid: Grid { scenarios, years, columns: columns.into_iter().map(sorted).collect() },
+        })
     }
 }

@@ -20,7 +20,7 @@ pub mod triangles;
 mod words;
 
 pub use columns::Filter;
-pub use grid::{Grid, GridChoice};
+pub use grid::{Grid, GridChoice, NumberedGrid};
 pub use numbers::{Mark, Numbers};
 pub use periods::{DateOrder, month_ending};
 pub use returns::asset_classes;

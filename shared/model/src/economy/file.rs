@@ -6,8 +6,7 @@
 use tailrace_math::{Isa, Real};
 use tailrace_study::{Economy, ScenarioFile, Series};
 
-use crate::given;
-use crate::pilot::FIRST_PATH;
+use crate::given::{self, FIRST_PILOT_PATH};
 
 /// A state this near to the one that its figure implies has not been edited.
 const ROUNDING: f64 = 1e-11;
@@ -23,7 +22,7 @@ impl<'a> Reading<'a> {
     /// Nothing is read for a part of the economy that is held calm.
     pub(super) fn new(economy: &'a Economy, first_path: u64, is_live: bool) -> Reading<'a> {
         let is_used =
-            |file: &&ScenarioFile| is_live && (file.serves_pilot || first_path < FIRST_PATH);
+            |file: &&ScenarioFile| is_live && (file.serves_pilot || first_path < FIRST_PILOT_PATH);
         Reading { file: economy.scenarios.as_ref().filter(is_used), first_path }
     }
 
@@ -33,7 +32,8 @@ impl<'a> Reading<'a> {
 
     #[inline(always)]
     pub(super) fn column<S: Isa>(&self, column: Option<usize>, year: usize) -> Option<Real<S>> {
-        given::of_paths(&self.file?.grid, column?, self.first_path, year - 1)
+        let file = self.file?;
+        given::of_paths(&file.grid, &file.order, column?, self.first_path, year - 1)
     }
 
     #[inline(always)]

@@ -20,12 +20,12 @@ use tailrace_study::{PilotSize, Study};
 pub use prices::Price;
 
 use crate::coalitions::Underwriting;
+use crate::given::FIRST_PILOT_PATH;
 use crate::{Case, Engine, NotFinite, Output, solved_targets, target_brief};
 
 /// Sums are taken over groups of this many paths, and then over the groups in order.
 const GROUP_PATHS: u64 = 1024;
-/// No run reaches these path indices, so the pilot's streams are its own.
-pub(crate) const FIRST_PATH: u64 = 1 << 62;
+
 /// The figures that are held at once, unless one strategy has more.
 const HELD_FIGURES: u64 = 1 << 24;
 
@@ -87,7 +87,7 @@ impl<S: Isa> Sums<S> {
 }
 
 fn group_starts(paths: u64) -> Vec<u64> {
-    (0..paths.div_ceil(GROUP_PATHS)).map(|group| FIRST_PATH + group * GROUP_PATHS).collect()
+    (0..paths.div_ceil(GROUP_PATHS)).map(|group| FIRST_PILOT_PATH + group * GROUP_PATHS).collect()
 }
 
 /// `sums` gives, for the group of paths from some start, several lists of sums. Returns their means.

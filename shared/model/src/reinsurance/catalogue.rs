@@ -5,6 +5,7 @@ use tailrace_math::{Isa, Real, StreamKey, beta, vectorized};
 use tailrace_study::{EventRates, EventTable, EventYears, Events};
 
 use super::occurrences::{Drawn, extremes};
+use crate::given;
 
 /// Room to gather figures in, lane by lane.
 #[derive(Clone, Default)]
@@ -40,11 +41,13 @@ fn pick(cumulative: &[f64], uniform: f64) -> usize {
     cumulative.partition_point(|&sum| sum <= point).min(cumulative.len() - 1)
 }
 
-/// One of the table's years at random, with all its events. Returns their number.
+/// One of the table's years, with all its events. Returns their number. A path's first year may be
+/// taken in turn, and any other is at random.
 #[inline(always)]
 fn of_years<S: Isa>(
     table: &EventTable,
     years: &EventYears,
+    is_first_year: bool,
     lines: usize,
     key: StreamKey,
     first_path: u64,
@@ -54,10 +57,15 @@ fn of_years<S: Isa>(
     let (of_year, of_sample) = (stream.uniform().to_array(), stream.uniform().to_array());
     let evenly = |count: usize, uniform: f64| ((uniform * count as f64) as usize).min(count - 1);
     let (mut firsts, mut counts) = ([0; MAX_LANES], [0.0; MAX_LANES]);
+    let count = (years.starts.len() - 1) / years.samples;
+    let order = table.in_turn.as_ref().filter(|_| is_first_year);
+    let in_turn = order.map(|order| given::scenarios_of::<S>(order, count, first_path));
+    let chances = table.chances_in_use.as_deref().unwrap_or(&years.cumulative_chances);
     for lane in 0..S::LANES {
-        let year = match &years.cumulative_chances[..] {
-            [] => evenly((years.starts.len() - 1) / years.samples, of_year[lane]),
-            chances => pick(chances, of_year[lane]),
+        let year = match (&in_turn, &chances[..]) {
+            (Some(years), _) => years[lane],
+            (None, []) => evenly(count, of_year[lane]),
+            (None, chances) => pick(chances, of_year[lane]),
         };
         let at = year * years.samples + evenly(years.samples, of_sample[lane]);
         (firsts[lane], counts[lane]) =
@@ -141,6 +149,7 @@ fn of_rates<S: Isa>(
 /// Fills a column for each of the `lines` that the table hits. Returns the number of events.
 pub(super) fn draw<S: Isa>(
     table: &EventTable,
+    is_first_year: bool,
     lines: usize,
     key: StreamKey,
     first_path: u64,
@@ -149,9 +158,10 @@ pub(super) fn draw<S: Isa>(
     vectorized!(S, {
         let Drawn { columns, times, positions, lanes } = drawn;
         let (count, has_dates) = match &table.catalogue.events {
-            Events::Years(years) => {
-                (of_years::<S>(table, years, lines, key, first_path, lanes), years.has_dates)
-            }
+            Events::Years(years) => (
+                of_years::<S>(table, years, is_first_year, lines, key, first_path, lanes),
+                years.has_dates,
+            ),
             Events::Rates(rates) => {
                 (of_rates::<S>(table, rates, lines, key, first_path, lanes), false)
             }

@@ -113,7 +113,9 @@ impl Source {
                 Peril::Drawn(occurrences) => {
                     draw_sizes(occurrences, key, (first_path, index), &mut drawn.columns[0])
                 }
-                Peril::Table(table) => catalogue::draw(table, self.columns, key, first_path, drawn),
+                Peril::Table(table) => {
+                    catalogue::draw(table, index == 0, self.columns, key, first_path, drawn)
+                }
             };
             if self.is_timed && drawn.times.is_empty() {
                 // Each is the earliest of those that are left, which are uniform over the rest of the year.

@@ -178,10 +178,12 @@ impl LineModel {
                     let later = || {
                         given::at_random(
                             &all.grid,
+                            &all.order,
                             self.file_key.numbered(index as u64).stream::<S>(first_path).uniform(),
                         )
                     };
-                    given::of_paths(&all.grid, 0, first_path, index).unwrap_or_else(later)
+                    given::of_paths(&all.grid, &all.order, 0, first_path, index)
+                        .unwrap_or_else(later)
                         * all.scale
                 }
                 None => distribution.at_score(draw.score),

@@ -59,7 +59,8 @@ const GRID: [Key; 4] = [
 pub(super) static SIMULATIONS: Table = table("simulations", "A line's gross losses from another model, with a row for each scenario and, if there are several, each year. Path p takes scenario p, counted round again when they run out.", &[
     GRID[0],
     required("column", Kind::Text, "The column of losses."),
-    GRID[1], GRID[2], GRID[3],
+    GRID[1], GRID[2],
+    optional("scenarios", Kind::Whole(1, i64::MAX), "How many scenarios there are. If the file has more, those with the lowest numbers are used. If it has gaps in its numbers, this is required, and a scenario with no row has no loss."),
     key("are_loss_ratios", Kind::Flag, Need::False, "They are ratios to planned gross earned premium, and not amounts."),
     WHERE,
     SCALE,

@@ -9,7 +9,8 @@ use crate::section::Section;
 use crate::{Catalogue, Catastrophe, EventTable, Events, Loaded, Peril};
 
 const OF_DISTRIBUTIONS: [&str; 3] = ["frequency", "severity", "shares"];
-const OF_TABLES: [&str; 5] = ["years", "samples", "repeats", "correlation", "cap_deviations"];
+const OF_TABLES: [&str; 6] =
+    ["draw", "years", "samples", "repeats", "correlation", "cap_deviations"];
 
 fn choice(table: &Section) -> Result<Choice, String> {
     let named = |role: &str| Some((role.into(), text(table.table("columns")?, role)?));
@@ -167,9 +168,24 @@ impl Resolver<'_> {
             }
             Events::Years(_) => None,
         };
+        let is_in_turn = peril.text("draw") == "in_turn";
+        if is_in_turn
+            && !matches!(&catalogue.events, Events::Years(years) if years.cumulative_chances.is_empty())
+        {
+            let message =
+                "only a year-event table whose years are equally likely can be taken in turn";
+            self.problems.error(peril.span_of("draw"), message);
+        }
+        let (in_turn, chances_in_use) = (is_in_turn.then(Default::default), None);
         Some(Catastrophe {
             name: peril.text("name").into(),
-            peril: Peril::Table(EventTable { catalogue, frequency, factors }),
+            peril: Peril::Table(EventTable {
+                catalogue,
+                frequency,
+                factors,
+                in_turn,
+                chances_in_use,
+            }),
             shares,
         })
     }

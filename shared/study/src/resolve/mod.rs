@@ -19,6 +19,7 @@ mod lines;
 mod measures;
 mod players;
 mod pricing;
+mod sampling;
 mod scenarios;
 mod treaties;
 
@@ -131,7 +132,7 @@ impl Resolver<'_> {
             ["quantiles", "tail_levels", "return_periods"]
                 .map(|key| self.levels("statistics", key));
         let cash_yield = economy.government.curve.at(1.0);
-        let study = Study {
+        let mut study = Study {
             adequacy: self.adequacy(),
             analysis: self.analysis(),
             comparison: self.comparison(&entity, &measures)?,
@@ -175,7 +176,7 @@ impl Resolver<'_> {
             return_periods,
             group,
         };
-        self.check_scenarios(&study);
+        self.sample_files(&mut study);
         Some(study)
     }
 

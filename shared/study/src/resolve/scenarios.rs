@@ -1,13 +1,13 @@
 //! Scenarios from files: the economy's, and a line's losses.
 
 use tailrace_math::Distribution;
-use tailrace_tables::GridChoice;
+use tailrace_tables::{GridChoice, NumberedGrid};
 
 use super::files::{filter, options, text};
 use super::{Resolver, rounded};
 use crate::format::{LARGEST, SERIES};
 use crate::section::Section;
-use crate::{Grid, Loaded, ScenarioFile, Series, Simulations, Study, Yearly, warnings};
+use crate::{Grid, Loaded, ScenarioFile, Series, Simulations, Yearly, corrections, warnings};
 
 /// The columns that only Tailrace's own `economy` table has, in the order of [`Series`].
 const STATES: [&str; 4] = ["inflation_state", "rate_state", "spread_state", "municipal_state"];
@@ -21,7 +21,13 @@ fn mean(values: impl Iterator<Item = f64> + Clone) -> f64 {
 }
 
 impl<'a> Resolver<'a> {
-    fn grid(&mut self, table: &Section, columns: Vec<(String, bool, f64)>) -> Option<Loaded<Grid>> {
+    /// With `may_be_sparse`, a scenario with no loss may have no row.
+    fn grid(
+        &mut self,
+        table: &Section,
+        columns: Vec<(String, bool, f64)>,
+        may_be_sparse: bool,
+    ) -> Option<Loaded<Grid>> {
         let choice = GridChoice {
             scenario: text(table, "scenario"),
             year: text(table, "year"),
@@ -30,9 +36,19 @@ impl<'a> Resolver<'a> {
             most: table.whole("scenarios").map(|count| count as usize),
             columns,
         };
-        self.loaded(format!("{:?}", (table.text("file"), options(table), &choice)), |this| {
+        let key = format!("{:?}", (table.text("file"), options(table), &choice, may_be_sparse));
+        self.loaded(key, |this| {
             let result = this.open_parts(table).and_then(|parts| {
-                let grid = Grid::read(&parts, &choice).map_err(|error| error.0)?;
+                let all = NumberedGrid::read(&parts, &choice).map_err(|error| error.0)?;
+                let is_sparse = may_be_sparse && all.has_gaps();
+                if is_sparse && choice.most.is_none() {
+                    this.ask_for_count(table, &all.numbers);
+                }
+                let grid = match choice.most {
+                    Some(count) if is_sparse && count > all.grid.scenarios => all.filled(count),
+                    count => all.grid.first(count),
+                };
+                let grid = grid.map_err(|cause| parts[0].error(cause).0)?;
                 parts[0].note(format!(
                     "there are {} scenarios of {} year(s)",
                     grid.scenarios, grid.years
@@ -44,6 +60,19 @@ impl<'a> Resolver<'a> {
         })
     }
 
+    /// Refuses a file of losses whose scenarios have these `numbers`, with gaps among them.
+    fn ask_for_count(&mut self, table: &Section, numbers: &[i64]) {
+        let (count, last) = (numbers.len(), numbers[numbers.len() - 1]);
+        let message = format!(
+            "{} has rows for {count} scenarios, numbered up to {last}, so those with no loss may have been left out",
+            table.text("file")
+        );
+        self.problems.new_error(&corrections::ABSENT_SCENARIOS, table.span_of("file"), message).help(format!(
+            "give their true number as `scenarios`, such as `scenarios = {last}`, and the absent ones count as 0; \
+             or give `scenarios = {count}` if these are all"
+        ));
+    }
+
     /// With their means by year.
     pub(super) fn simulations(
         &mut self,
@@ -51,7 +80,7 @@ impl<'a> Resolver<'a> {
         are_ratios: bool,
     ) -> Option<(Yearly<Distribution>, Simulations)> {
         let (grid, scale) = (
-            self.grid(table, vec![(table.text("column").into(), false, -LARGEST)])?,
+            self.grid(table, vec![(table.text("column").into(), false, -LARGEST)], true)?,
             table.number("scale"),
         );
         let of_year = |index: usize| {
@@ -66,7 +95,7 @@ impl<'a> Resolver<'a> {
         }
         Some((
             Yearly(means.into_iter().map(Distribution::constant).collect()),
-            Simulations { grid, file: table.text("file").into(), scale },
+            Simulations { grid, file: table.text("file").into(), scale, order: Default::default() },
         ))
     }
 
@@ -126,7 +155,7 @@ impl<'a> Resolver<'a> {
             self.problems.error(table.span_of("curve"), "the maturities must rise");
         }
 
-        let (grid, span) = (self.grid(table, columns.clone())?, table.span_of("file"));
+        let (grid, span) = (self.grid(table, columns.clone(), false)?, table.span_of("file"));
         let has = |series: Series| !grid.columns[series as usize].is_empty();
         if grid.years < self.years {
             self.problems.error(
@@ -170,30 +199,17 @@ impl<'a> Resolver<'a> {
         if has(Series::Inflation) && !economy.has("inflation") && !is_own {
             self.problems.error(span.clone(), "this needs `[economy.inflation]`, for the `expected` rate that the study's amounts include");
         }
+        let mut yields = curve.iter().map(|point| point.1).chain([Series::TenYearYield as usize]);
+        if !economy.has("interest")
+            && yields.any(|at| grid.columns[at].iter().any(|&rate| rate != 0.0))
+        {
+            let message = "this needs `[economy.interest]`, for today's curve: without it the study would open at yields of 0 and close at the file's";
+            self.problems.new_error(&corrections::NO_OPENING_CURVE, span.clone(), message);
+        }
         if self.root.has("value") && !has(Series::Deflator) {
             self.problems.error(span, "`[value]` needs the scenarios' own `deflator`");
         }
         let serves_pilot = text(table, "pilot").map_or(!is_own, |word| word == "file");
-        Some(ScenarioFile { grid, curve, serves_pilot })
-    }
-
-    /// Paths that share one file's scenario must share the smallest file's, or their errors could not allow for it.
-    pub(super) fn check_scenarios(&mut self, study: &Study) {
-        let counts: Vec<u64> = study
-            .scenario_counts()
-            .chain(self.base.iter().flat_map(|base| base.1.scenario_counts()))
-            .collect();
-        let least = counts.iter().copied().min().unwrap_or(1);
-        if let Some(other) = counts.iter().find(|count| !count.is_multiple_of(least)) {
-            let files =
-                self.lines.iter().filter_map(|line| line.table("core")?.table("simulations"));
-            let span = files
-                .map(|file| file.span_of("file"))
-                .next_back()
-                .unwrap_or(self.root.span_of("economy"));
-            self.problems
-                .error(span, format!("one file has {least} scenarios and another {other}, which is no multiple of that"))
-                .help("use fewer of one with `scenarios`");
-        }
+        Some(ScenarioFile { grid, curve, serves_pilot, order: Default::default() })
     }
 }

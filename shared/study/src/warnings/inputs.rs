@@ -25,6 +25,10 @@ super::kinds! { OF_INPUTS;
     "The bootstrap of a triangle rests on data that it fits badly."
     "Check the triangle, or give `development`."
 
+    SKEWED_FILE "skewed_file"
+    "The run stops part of the way through a file of scenarios, and that part is no fair sample of it."
+    "Make `paths` a multiple of the file's scenarios, or set `scenario_order = \"mixed\"`."
+
     MISSING_SERIES "missing_series"
     "A file of scenarios lacks a market, so the generator draws that independently of the file."
     "Name its column under `columns`."
