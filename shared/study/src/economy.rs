@@ -27,6 +27,15 @@ pub struct Stress {
 }
 
 impl Economy {
+    /// Whether money can earn anything, so that the time of a payment changes its value.
+    pub fn has_interest(&self) -> bool {
+        let Market { curve, process } = &self.government;
+        curve.0.iter().any(|point| point.1 != 0.0)
+            || process.volatility > 0.0
+            || self.stress.interest != 0.0
+            || self.scenarios.is_some()
+    }
+
     /// The market price of the independent shocks to rates, common stock and preferred stock. Each
     /// stock's premium sets that of its own, unless it has no volatility.
     pub fn prices_of_risk(&self) -> [f64; 3] {

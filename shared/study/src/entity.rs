@@ -33,6 +33,8 @@ pub struct Reinsurer {
     pub recovery_rate: f64,
     /// The year's gross catastrophe losses past which its chance of default is another, and that chance.
     pub stress: Option<(f64, f64)>,
+    /// Whether true reserves allow for its defaults until they have all been paid.
+    pub defaults_over_run_off: bool,
 }
 
 /// The opening statutory balance sheet, which balances.
@@ -175,6 +177,12 @@ pub struct Treaty {
     /// An index among the company's reinsurers.
     pub reinsurer: Option<usize>,
     pub parties: Parties,
+    /// Its terms as the study gives them, before they are settled on what the earlier treaties leave.
+    pub as_written: Cover,
+    /// Whether those terms are ratios to booked reserves.
+    pub on_reserve_ratio: bool,
+    /// The name of the first of the treaties that stand side by side with it, or else its own.
+    pub panel: String,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -217,6 +225,11 @@ impl Cover {
     /// Its layers, or 1 for a quota share.
     pub fn parts(&self) -> usize {
         self.layers().len().max(1)
+    }
+
+    /// Whether it covers the opening reserves, and not the projected years' losses.
+    pub fn is_retroactive(&self) -> bool {
+        matches!(self, Self::Retroactive(_))
     }
 
     /// Whether it sees only totals over its lines.

@@ -73,7 +73,7 @@ pub struct Parties {
     pub is_of_group: bool,
     /// The member that is its reinsurer.
     pub assumer: Option<usize>,
-    /// Whether it is a stop loss that also covers what its buyer assumes.
+    /// Whether it is a cover on totals that also covers what its buyer assumes.
     pub covers_assumed: bool,
 }
 

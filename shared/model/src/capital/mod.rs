@@ -100,7 +100,7 @@ impl CapitalModel {
                 .filter(|_| treaty.parties.assumer.is_none())
                 .collect();
             lines.sort_by_key(|line| line.0);
-            lines.dedup();
+            lines.dedup_by_key(|line| line.0);
             // The smallest number stands in for none, so that such lines share equally.
             let size = |&(at, factor): &(usize, f64)| {
                 (size(&study.entity.lines[at]) * factor).max(f64::MIN_POSITIVE)

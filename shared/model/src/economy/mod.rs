@@ -134,7 +134,7 @@ fn stock_parts<S: Isa>(stock: &Stock, total_return: Real<S>) -> (Real<S>, Real<S
 impl EconomyModel {
     pub(crate) fn new(study: &Study, key: StreamKey, live: Live) -> EconomyModel {
         let (economy, horizon) = (&study.economy, study.years);
-        let run_off = study.entity.lines.iter().map(|l| l.payment_pattern.len()).max().unwrap_or(1);
+        let run_off = study.run_off_years();
         let classes: Vec<_> = study.entity.assets.iter().map(|class| (class.kind, false)).collect();
         let terms = classes.iter().map(|class| match class.0 {
             AssetKind::Bond { maturity, .. } => maturity,

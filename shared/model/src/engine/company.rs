@@ -82,7 +82,7 @@ impl CompanyModel {
     ) -> CompanyModel {
         let (mut study, pilot) = (case.study.clone(), case.pilot.clone());
         if let Task::Uncovered(treaty) = task {
-            Arc::make_mut(&mut study).entity.treaties.remove(treaty);
+            Arc::make_mut(&mut study).remove_treaty(treaty);
         }
         let outputs = if task == Task::Report { &outputs[..] } else { &[] };
         let (root, entity) = (StreamKey::new(seed), &study.entity);
@@ -135,7 +135,8 @@ impl CompanyModel {
             .max()
             .unwrap_or(1);
         let years = |destination| match (destination, task) {
-            (Destination::Whole, Task::Uncovered(_)) => {
+            // A later default can depend on a later year's catastrophes.
+            (Destination::Whole, Task::Uncovered(_)) if !study.counts_later_defaults() => {
                 study.measures[study.comparison.measure].variable.year
             }
             (Destination::Whole, _) => study.years,
@@ -158,7 +159,7 @@ impl CompanyModel {
         let event_rows =
             rows.iter().enumerate().map(|(line, rows)| (rows[1], study.rate(study.owner(line))));
         let panel = is_exposed.then(|| {
-            shared(&mut stages.panels, Panel::new(entity, own, event_rows), PartialEq::eq)
+            shared(&mut stages.panels, Panel::new(&study, own, event_rows), PartialEq::eq)
         });
         let stop_losses = StopLosses::new(&study);
         let net = |(at, gross): (usize, usize)| {

@@ -10,7 +10,7 @@ use crate::capital::{Company, Workings};
 use crate::coalitions::{Book, Destination};
 use crate::group::GroupLedger;
 use crate::reinsurance::Recoveries;
-use crate::underwriting::{Flows, Gross, Projection, Standing};
+use crate::underwriting::{Flows, Gross, Projection, Standing, add_instalments};
 use crate::{Block, Output};
 
 /// The accounts of one coalition at a time.
@@ -37,7 +37,7 @@ impl CompanyModel {
                 .map(stand_in)
                 .collect(),
             reserve_stand_ins: if self.splits_lines {
-                self.pilot.reserve_stand_ins(study)
+                self.pilot.reserve_stand_ins(study, |line| self.stop_losses.shape(line))
             } else {
                 Vec::new()
             },
@@ -97,13 +97,17 @@ impl CompanyModel {
                     surprise.subtract(&reserve_stand_ins[line][at].flows[year]);
                     total.add_times(&surprise, sign);
                     paid += surprise.net_paid_losses;
-                    self.stop_losses.adjust(
-                        line,
-                        year,
-                        &Standing::of_flows(paid, &surprise),
-                        sign,
-                        recoveries,
-                    );
+                    for (change, instalments) in
+                        self.stop_losses.adjustments(line, year, recoveries)
+                    {
+                        change.add_times(&Standing::of_flows(paid, &surprise), sign);
+                        add_instalments(instalments, &own.opening_instalments[year], sign);
+                        add_instalments(
+                            instalments,
+                            &reserve_stand_ins[line][at].opening_instalments[year],
+                            -sign,
+                        );
+                    }
                 }
             }
             self.stop_losses.apply(line, state.defaults(self.panel), recoveries, years);

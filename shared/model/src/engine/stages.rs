@@ -16,6 +16,8 @@ pub(crate) struct GrossLine {
     dependence: usize,
     /// Whether any company parts an opening reserve from it.
     is_split: bool,
+    /// For how many later years any company follows its instalments.
+    terms: usize,
 }
 
 #[derive(PartialEq)]
@@ -95,6 +97,7 @@ impl Stages {
                 economy,
                 dependence,
                 is_split,
+                terms: 0,
             };
             let at = shared(&mut self.gross, line, |a, b| {
                 (a.economy, a.dependence) == (b.economy, b.dependence) && a.model == b.model
@@ -110,6 +113,13 @@ impl Stages {
         self.shapes[line].has_stop_loss |= shape.has_stop_loss;
         self.shapes[line].has_retroactive |= shape.has_retroactive;
         self.shapes[line].assumers = self.shapes[line].assumers.max(shape.assumers);
+        self.shapes[line].terms = self.shapes[line].terms.max(shape.terms);
+        let gross = &mut self.gross[net.gross];
+        let looks_ahead = net.terms.exposures.iter().any(|one| one.defaults_over_run_off);
+        gross.terms = gross
+            .terms
+            .max(if looks_ahead { gross.model.run_off_years() } else { 0 })
+            .max(shape.terms);
         shared(&mut self.net, net, PartialEq::eq)
     }
 
@@ -118,7 +128,11 @@ impl Stages {
             first_path: 0,
             scenarios: self.economies.iter().map(EconomyModel::scenario).collect(),
             draws: self.dependences.iter().map(DependenceModel::draws).collect(),
-            gross: self.gross.iter().map(|line| line.model.gross(line.is_split)).collect(),
+            gross: self
+                .gross
+                .iter()
+                .map(|line| line.model.gross(line.is_split, line.terms))
+                .collect(),
             workspace: self.claims.workspace(),
             rows: self.claims.rows(self.years),
             defaults: self.panels.iter().map(|panel| panel.room(self.years)).collect(),

@@ -39,17 +39,26 @@ impl Pilot {
     }
 
     /// By line and opening reserve.
-    pub(crate) fn reserve_stand_ins<S: Isa>(&self, study: &Study) -> Vec<Vec<Projection<S>>> {
+    pub(crate) fn reserve_stand_ins<S: Isa>(
+        &self,
+        study: &Study,
+        shape: impl Fn(usize) -> Shape,
+    ) -> Vec<Vec<Projection<S>>> {
         let mut numbers = study.entity.lines.len()..;
-        let of_line = |line: &Line| {
+        let of_line = |(position, line): (usize, &Line)| {
             let numbered = line.reserves.iter().zip(&mut numbers);
             numbered
                 .map(|(one, at)| {
-                    self.fill(study, at, one.amount, Projection::new(study.years, Shape::default()))
+                    self.fill(
+                        study,
+                        at,
+                        one.amount,
+                        Projection::new(study.years, shape(position).of_reserve()),
+                    )
                 })
                 .collect()
         };
-        study.entity.lines.iter().map(of_line).collect()
+        study.entity.lines.iter().enumerate().map(of_line).collect()
     }
 }
 
@@ -111,11 +120,15 @@ impl Kernel for Group<'_> {
                     .enumerate()
                     .map(|(at, one)| (&one.1, company.stop_losses.shape(at)));
                 let split = (0..company.lines.len()).filter(|_| company.splits_lines);
-                let reserves =
-                    split.flat_map(|at| &company.gross(at, stages, &state).reserves_apart);
-                for ((projection, shape), number) in
-                    lines.chain(reserves.map(|one| (one, Shape::default()))).zip(&mut numbers)
-                {
+                let reserves = split.flat_map(|at| {
+                    let shape = company.stop_losses.shape(at).of_reserve();
+                    company
+                        .gross(at, stages, &state)
+                        .reserves_apart
+                        .iter()
+                        .map(move |one| (one, shape))
+                });
+                for ((projection, shape), number) in lines.chain(reserves).zip(&mut numbers) {
                     if number == all.len() {
                         let mut count = 0;
                         projection.visit(shape, |figures| count += figures.len());

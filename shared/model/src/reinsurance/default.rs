@@ -1,7 +1,7 @@
 //! Reinsurers' defaults, and what the company then fails to collect.
 
 use tailrace_math::{Isa, Real, StreamKey, vectorized};
-use tailrace_study::{Entity, Reinsurer};
+use tailrace_study::{Reinsurer, Study};
 
 use super::Row;
 use crate::underwriting::Standing;
@@ -13,24 +13,28 @@ pub(crate) struct Panel {
     /// The rows of the whole company's catastrophe losses, if a default depends on them.
     /// Each has its line's opening exchange rate.
     event_rows: Vec<(usize, f64)>,
+    /// The years past the horizon in which a default can still cost something.
+    run_off: usize,
 }
 
 impl Panel {
     pub(crate) fn new(
-        entity: &Entity,
+        study: &Study,
         key: StreamKey,
         event_rows: impl Iterator<Item = (usize, f64)>,
     ) -> Panel {
+        let entity = &study.entity;
         let keyed = |one: &Reinsurer| (key.child("reinsurer").child(&one.name), one.clone());
         let is_needed = entity.reinsurers.iter().any(|one| one.stress.is_some());
         Panel {
             reinsurers: entity.reinsurers.iter().map(keyed).collect(),
             event_rows: event_rows.filter(|_| is_needed).collect(),
+            run_off: if study.counts_later_defaults() { study.run_off_years() } else { 0 },
         }
     }
 
     pub(crate) fn room<S: Isa>(&self, years: usize) -> Vec<Vec<Real<S>>> {
-        vec![vec![Real::zero(); years]; self.reinsurers.len()]
+        vec![vec![Real::zero(); years + self.run_off]; self.reinsurers.len()]
     }
 
     /// Fills, by reinsurer and index, the share of what it owes that it fails to pay.
@@ -48,7 +52,10 @@ impl Panel {
                     if let Some((threshold, stressed)) = reinsurer.stress {
                         let mut events = Real::zero();
                         for &(row, rate) in &self.event_rows {
-                            events += rows[row].outcomes[index].gross * rate;
+                            // No catastrophe is simulated past the horizon.
+                            if let Some(outcome) = rows[row].outcomes.get(index) {
+                                events += outcome.gross * rate;
+                            }
                         }
                         chance = events.above(threshold).select(stressed, chance);
                     }
@@ -80,5 +87,17 @@ impl<S: Isa> Uncollected<S> {
         self.lost += (owed.paid - self.due) * self.share;
         self.due = owed.paid;
         Standing { paid: self.lost, ..owed.scaled(self.share, self.share) }
+    }
+
+    /// What more is lost in the end of the `instalments` that are still owed, given the `losses` of
+    /// each later year's default.
+    #[inline(always)]
+    pub(crate) fn later(&self, instalments: &[Standing<S>], losses: &[Real<S>]) -> Real<S> {
+        let (mut share, mut lost) = (self.share, Real::zero());
+        for (instalment, &loss) in instalments.iter().zip(losses) {
+            share = share.max(loss);
+            lost += instalment.ultimate * (share - self.share);
+        }
+        lost
     }
 }

@@ -12,10 +12,11 @@ mod premium;
 mod programme;
 mod recovery;
 mod stop_loss;
+mod totals;
 
 pub(crate) use claims::{Claims, NO_OUTCOMES, PoolUse};
 pub(crate) use default::{Panel, Uncollected};
 pub(crate) use pool::{Outcome, Row, Workspace};
 pub(crate) use premium::{Cession, Linear, Premiums};
 pub(crate) use programme::{Programme, assumers};
-pub(crate) use stop_loss::{Recoveries, StopLosses};
+pub(crate) use totals::{Recoveries, StopLosses};

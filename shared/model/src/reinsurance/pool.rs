@@ -190,7 +190,7 @@ impl Pool {
 
         let pool = |lines: Vec<usize>| {
             let (mut parts, mut steps, mut cuts) =
-                (Vec::new(), Vec::new(), vec![Vec::new(); lines.len()]);
+                (Vec::new(), Vec::<Step>::new(), vec![Vec::new(); lines.len()]);
             for &(source, has_columns, ref shares) in &sources {
                 let mut own: Vec<_> =
                     shares.iter().enumerate().filter(|one| lines.contains(&one.1.0)).collect();
@@ -227,12 +227,28 @@ impl Pool {
                     is_covered(part)
                         .then(|| Covered { rate: study.treaty_rate(treaty, part.line), first_cut })
                 });
-                steps.push(Step {
+                let step = Step {
                     covered: covered.collect(),
                     assumer: treaty.parties.assumer,
                     first_part,
                     terms,
-                });
+                };
+                let is_on_panel =
+                    entity.treaties[..at].iter().any(|other| other.is_alongside(treaty));
+                match (steps.last_mut().filter(|_| is_on_panel), step) {
+                    // Towers that stand side by side see the same losses, as the layers of one tower do.
+                    (
+                        Some(Step { terms: Terms::Tower(layers, premiums), .. }),
+                        Step { terms: Terms::Tower(more, their_premiums), .. },
+                    ) => {
+                        layers.extend(more);
+                        premiums
+                            .iter_mut()
+                            .zip(their_premiums)
+                            .for_each(|(all, more)| all.extend(more));
+                    }
+                    (_, step) => steps.push(step),
+                }
                 for (_, own) in
                     lines.iter().zip(&mut cuts).filter(|one| treaty.lines.contains(one.0))
                 {

@@ -1,7 +1,7 @@
 //! What each line pays for its treaties, other than stop losses and reinstatements.
 
 use tailrace_math::{Isa, Real};
-use tailrace_study::{Cover, Study};
+use tailrace_study::{Cover, Study, Treaty};
 
 /// An amount that is `fixed + rate × gross earned premium`.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -66,9 +66,19 @@ impl Premiums {
             .map(|one| vec![vec![Vec::new(); one.cover.parts()]; study.years])
             .collect();
         let mut commissions = vec![vec![Vec::new(); study.years]; entity.treaties.len()];
+        // By line and index, the cessions as they stood before the panel in hand.
+        let (mut before_panel, mut last) = (cessions.clone(), None::<&Treaty>);
         for (((treaty, deposits), prices), commissions) in
             entity.treaties.iter().zip(&mut deposits).zip(&mut prices).zip(&mut commissions)
         {
+            if !treaty.cover.is_aggregate()
+                && !last.replace(treaty).is_some_and(|last| last.is_alongside(treaty))
+            {
+                treaty
+                    .lines
+                    .iter()
+                    .for_each(|&line| before_panel[line].clone_from(&cessions[line]));
+            }
             let rate = |line: usize| study.treaty_rate(treaty, line);
             for (index, (deposits, prices)) in deposits.iter_mut().zip(prices).enumerate() {
                 let planned = |line: usize| entity.lines[line].premium.planned_earned(index);
@@ -82,7 +92,7 @@ impl Premiums {
                                 false => 1.0 / treaty.lines.len() as f64 / rate(line),
                             };
                             let net = &mut cessions[line][index].net_premium;
-                            let subject = *net;
+                            let subject = before_panel[line][index].net_premium;
                             for ((layer, deposit), prices) in
                                 layers.iter().zip(&mut *deposits).zip(&mut *prices)
                             {

@@ -64,6 +64,7 @@ impl Programme {
                 .each_ref()
                 .map(|cuts| (0..cuts.len()).filter(|&at| treaties.contains(&cuts[at].0)).collect()),
             core_share: treaties.iter().map(|&treaty| self.core_shares[line][treaty]).sum(),
+            defaults_over_run_off: false,
             reinsurer,
         }
     }
@@ -103,7 +104,9 @@ impl Programme {
     pub(crate) fn terms(&self, study: &Study, line: usize) -> Terms {
         let exposure = |reinsurer: usize| {
             let own = on_losses(study, line, |treaty| treaty.reinsurer == Some(reinsurer));
-            (!own.is_empty()).then(|| self.exposure(line, reinsurer, &own))
+            let defaults_over_run_off = study.entity.reinsurers[reinsurer].defaults_over_run_off;
+            (!own.is_empty())
+                .then(|| Exposure { defaults_over_run_off, ..self.exposure(line, reinsurer, &own) })
         };
         Terms {
             cessions: self.premiums.cessions[line].clone(),

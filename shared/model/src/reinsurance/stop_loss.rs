@@ -1,34 +1,42 @@
-//! Covers on totals over several lines: stop losses on each accident year, and retroactive covers on
-//! the opening reserves.
+//! One cover on totals over several lines: a stop loss on each accident year, or a retroactive cover
+//! on the opening reserves.
 //!
 //! Reinsurers pay once the company's own payments pass the attachment. What they will owe on the
 //! booked and on the true ultimate reduces the booked and the true reserves.
 
-use tailrace_math::{Isa, Real, vectorized};
-use tailrace_study::{Cover, Layer, Study, Treaty};
+use tailrace_math::{Isa, Real};
+use tailrace_study::{Layer, Treaty};
 
-use super::{Uncollected, assumers};
-use crate::underwriting::{AccidentYear, Flows, Projection, Shape, Standing};
+use super::Uncollected;
+use crate::underwriting::{
+    AccidentYear, Flows, Instalments, Projection, Standing, add_instalments,
+};
 
-struct StopLoss {
+pub(super) struct StopLoss {
     /// Among all the company's treaties.
-    index: usize,
-    treaty: Treaty,
-    on_loss_ratio: bool,
-    is_retroactive: bool,
-    subjects: Vec<Subject>,
+    pub(super) index: usize,
+    pub(super) treaty: Treaty,
+    pub(super) on_loss_ratio: bool,
+    pub(super) is_retroactive: bool,
+    /// Whether what it owes is discounted instalment by instalment.
+    pub(super) is_timed: bool,
+    /// Whether true reserves allow for its reinsurer's defaults in later years.
+    pub(super) defaults_over_run_off: bool,
+    pub(super) subjects: Vec<Subject>,
+    /// Those, with the subjects of the covers that it assumes.
+    pub(super) reach: Vec<Subject>,
     /// What one unit of its currency is worth in the group's, at the opening.
-    rate: f64,
-    /// The earlier covers of the same kind on some of these subjects, which inure to this one. Each has what
-    /// turns its amounts into this one's.
-    inuring: Vec<(usize, f64)>,
+    pub(super) rate: f64,
+    /// The earlier covers that bear on it, by their positions among the covers on totals, each with
+    /// the factor of [`tailrace_study::Inuring`].
+    pub(super) inuring: Vec<(usize, f64)>,
 }
 
 /// A line, or the part of it that its assumer with this number takes.
 #[derive(Clone, Copy)]
 pub(crate) struct Subject {
     pub(crate) line: usize,
-    part: Option<usize>,
+    pub(super) part: Option<usize>,
     /// It turns the line's amounts into the cover's.
     pub(crate) factor: f64,
 }
@@ -40,45 +48,25 @@ impl Subject {
     }
 }
 
-/// With each line's shape.
-pub(crate) struct StopLosses(Vec<StopLoss>, Vec<Shape>);
-
 /// One cover's figures.
 #[derive(Clone)]
-struct Recovery<S: Isa> {
+pub(super) struct Recovery<S: Isa> {
     /// Its price and recoveries for the accident year in hand.
-    in_hand: AccidentYear<S>,
+    pub(super) in_hand: AccidentYear<S>,
     /// By year, what opening reserves that are parted from their lines add to its subject.
-    adjustments: Vec<Standing<S>>,
+    pub(super) adjustments: Vec<Standing<S>>,
+    /// The same for its subject's instalments, which are then added up here.
+    pub(super) instalments: Instalments<S>,
     /// By index, the subject premium and the subject losses' true ultimate.
-    subjects: Vec<[Real<S>; 2]>,
+    pub(super) subjects: Vec<[Real<S>; 2]>,
     /// By year, what it adds to the company's flows.
-    effects: Vec<Flows<S>>,
-}
-
-pub(crate) struct Recoveries<S: Isa>(Vec<Recovery<S>>);
-
-impl<S: Isa> Recoveries<S> {
-    /// Adds every cover's effects to `totals`, which are by year.
-    #[inline(always)]
-    pub(crate) fn add_to(&self, totals: &mut [Flows<S>]) {
-        for own in &self.0 {
-            for (total, effect) in totals.iter_mut().zip(&own.effects).skip(1) {
-                total.add(effect);
-            }
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn effect(&self, cover: usize, year: usize) -> &Flows<S> {
-        &self.0[cover].effects[year]
-    }
+    pub(super) effects: Vec<Flows<S>>,
 }
 
 impl StopLoss {
     /// The layer's attachment and width.
     #[inline(always)]
-    fn ends<S: Isa>(&self, layer: &Layer, premium: Real<S>) -> (Real<S>, Real<S>) {
+    pub(super) fn ends<S: Isa>(&self, layer: &Layer, premium: Real<S>) -> (Real<S>, Real<S>) {
         let scale = if self.on_loss_ratio { premium.max(0.0) } else { Real::splat(1.0) };
         (
             scale * layer.excess,
@@ -87,7 +75,12 @@ impl StopLoss {
     }
 
     #[inline(always)]
-    fn recovery<S: Isa>(&self, layers: &[Layer], losses: Real<S>, premium: Real<S>) -> Real<S> {
+    pub(super) fn recovery<S: Isa>(
+        &self,
+        layers: &[Layer],
+        losses: Real<S>,
+        premium: Real<S>,
+    ) -> Real<S> {
         let mut total = Real::zero();
         for layer in layers {
             let (excess, limit) = self.ends(layer, premium);
@@ -109,9 +102,37 @@ impl StopLoss {
         }
     }
 
+    /// Fills `recovered` with what it pays of each of the `instalments` that follow the losses already
+    /// `paid`, and returns today's value of them all.
+    #[inline(always)]
+    fn recover_instalments<S: Isa>(
+        &self,
+        paid: Real<S>,
+        instalments: &[Standing<S>],
+        premium: Real<S>,
+        recovered: &mut [Standing<S>],
+    ) -> Real<S> {
+        let layers = self.treaty.cover.layers();
+        let (mut booked, mut ultimate, mut value) = (paid, paid, Real::zero());
+        let mut on_booked = self.recovery(layers, paid, premium);
+        let mut on_ultimate = on_booked;
+        for (instalment, own) in instalments.iter().zip(recovered) {
+            (booked, ultimate) = (booked + instalment.booked, ultimate + instalment.ultimate);
+            let (booked_before, ultimate_before) = (on_booked, on_ultimate);
+            on_booked = self.recovery(layers, booked, premium);
+            on_ultimate = self.recovery(layers, ultimate, premium);
+            own.booked = on_booked - booked_before;
+            own.ultimate = on_ultimate - ultimate_before;
+            own.discounted =
+                own.booked * instalment.discounted.abs().share_of(instalment.booked.abs());
+            value += own.discounted;
+        }
+        value
+    }
+
     /// Adds the accident year with this index to the effects of `own`.
     #[inline(always)]
-    fn follow<'a, S: Isa>(
+    pub(super) fn follow<'a, S: Isa>(
         &self,
         (index, years): (usize, usize),
         line: &impl Fn(usize) -> &'a Projection<S>,
@@ -146,17 +167,36 @@ impl StopLoss {
         let (mut last, mut uncollected) = (Standing::zero(), Uncollected::none());
         for year in index + 1..=years {
             let mut subject = std::mem::replace(&mut own.adjustments[year], Standing::zero());
+            let instalments = &mut own.instalments[year];
             for covered in &self.subjects {
-                let standing = match self.is_retroactive {
-                    true => &covered.of(line).opening_reserves[year],
-                    false => &covered.of(line).accident_years[index].standings[year],
+                let losses = covered.of(line);
+                let (standings, theirs) = match self.is_retroactive {
+                    true => (&losses.opening_reserves, &losses.opening_instalments),
+                    false => (
+                        &losses.accident_years[index].standings,
+                        &losses.accident_years[index].instalments,
+                    ),
                 };
-                subject.add_times(standing, covered.factor);
+                subject.add_times(&standings[year], covered.factor);
+                add_instalments(instalments, &theirs[year], covered.factor);
             }
             for &(at, factor) in &self.inuring {
                 subject.add_times(&earlier[at].in_hand.standings[year], -factor);
+                add_instalments(instalments, &earlier[at].in_hand.instalments[year], -factor);
             }
             let (mut now, flows) = (self.recovered(&subject, premium), &mut own.effects[year]);
+            if !instalments.is_empty() {
+                let value = self.recover_instalments(
+                    subject.paid,
+                    instalments,
+                    premium,
+                    &mut own.in_hand.instalments[year],
+                );
+                instalments.fill(Standing::zero());
+                if self.is_timed {
+                    now.discounted = value;
+                }
+            }
             own.in_hand.standings[year] = now;
             if year == index + 1 {
                 own.subjects[index] = [premium, subject.paid + subject.ultimate];
@@ -168,6 +208,10 @@ impl StopLoss {
                 now.subtract(
                     &uncollected.next(&own.in_hand.standings[year], defaults[reinsurer][year - 1]),
                 );
+                if self.defaults_over_run_off {
+                    now.ultimate -= uncollected
+                        .later(&own.in_hand.instalments[year], &defaults[reinsurer][year..]);
+                }
             }
             flows.net_paid_losses -= now.paid - last.paid;
             flows.underwriting_cash_flow += now.paid - last.paid;
@@ -177,151 +221,5 @@ impl StopLoss {
             flows.discounted_reserves -= now.discounted;
             last = now;
         }
-    }
-}
-
-impl StopLosses {
-    pub(crate) fn new(study: &Study) -> StopLosses {
-        let mut all: Vec<StopLoss> = Vec::new();
-        let assumers: Vec<Vec<usize>> =
-            (0..study.entity.lines.len()).map(|line| assumers(study, line)).collect();
-        let mut shapes: Vec<Shape> =
-            assumers.iter().map(|own| Shape { assumers: own.len(), ..Shape::default() }).collect();
-        for (index, treaty) in
-            study.entity.treaties.iter().enumerate().filter(|one| one.1.cover.is_aggregate())
-        {
-            let is_retroactive = matches!(treaty.cover, Cover::Retroactive(_));
-            let on_loss_ratio = matches!(treaty.cover, Cover::StopLoss { on_loss_ratio: true, .. });
-            let parties = treaty.parties;
-            let rate = if parties.is_of_group { 1.0 } else { study.rate(parties.buyer) };
-            let subject = |line: usize, part| Subject {
-                line,
-                part,
-                factor: study.rate(study.owner(line)) / rate,
-            };
-            let mut subjects: Vec<Subject> =
-                treaty.lines.iter().map(|&line| subject(line, None)).collect();
-            // The group's net is before anything that is ceded within it.
-            for (line, own) in assumers.iter().enumerate().filter(|_| !is_retroactive) {
-                let is_covered = |&at: &usize| match parties.is_of_group {
-                    true => treaty.lines.contains(&line),
-                    false => parties.covers_assumed && own[at] == parties.buyer,
-                };
-                subjects
-                    .extend((0..own.len()).filter(is_covered).map(|at| subject(line, Some(at))));
-            }
-            for one in &subjects {
-                shapes[one.line].has_retroactive |= is_retroactive;
-                shapes[one.line].has_stop_loss |= !is_retroactive;
-            }
-            let is_within = |other: &StopLoss| {
-                other.is_retroactive == is_retroactive
-                    && !(parties.is_of_group && other.treaty.parties.assumer.is_some())
-                    && other.subjects.first().is_some_and(|first| {
-                        subjects.iter().any(|one| (one.line, one.part) == (first.line, first.part))
-                    })
-            };
-            let inuring = all
-                .iter()
-                .enumerate()
-                .filter(|one| is_within(one.1))
-                .map(|(at, other)| (at, other.rate / rate))
-                .collect();
-            all.push(StopLoss {
-                index,
-                treaty: treaty.clone(),
-                on_loss_ratio,
-                is_retroactive,
-                subjects,
-                rate,
-                inuring,
-            });
-        }
-        StopLosses(all, shapes)
-    }
-
-    /// Each cover, with its subjects and the opening rate of its currency.
-    pub(crate) fn covers(&self) -> impl Iterator<Item = (&Treaty, &[Subject], f64)> {
-        self.0.iter().map(|cover| (&cover.treaty, &cover.subjects[..], cover.rate))
-    }
-
-    pub(crate) fn shape(&self, line: usize) -> Shape {
-        self.1[line]
-    }
-
-    pub(crate) fn recoveries<S: Isa>(&self, years: usize) -> Recoveries<S> {
-        let one = Recovery {
-            in_hand: AccidentYear::new(years),
-            adjustments: vec![Standing::zero(); years + 1],
-            subjects: vec![[Real::zero(); 2]; years],
-            effects: vec![Flows::zero(); years + 1],
-        };
-        Recoveries(vec![one; self.0.len()])
-    }
-
-    /// Adds `sign` times `change` to the line's opening reserves in this year, for the next [`Self::apply`].
-    #[inline(always)]
-    pub(crate) fn adjust<S: Isa>(
-        &self,
-        line: usize,
-        year: usize,
-        change: &Standing<S>,
-        sign: f64,
-        recoveries: &mut Recoveries<S>,
-    ) {
-        for (cover, own) in self.0.iter().zip(&mut recoveries.0) {
-            if year > 0 && cover.is_retroactive && cover.treaty.lines.contains(&line) {
-                own.adjustments[year].add_times(change, sign);
-            }
-        }
-    }
-
-    /// Finds each cover's effects for the first `years`.
-    pub(crate) fn apply<'a, S: Isa>(
-        &self,
-        line: impl Fn(usize) -> &'a Projection<S>,
-        defaults: &[Vec<Real<S>>],
-        Recoveries(recoveries): &mut Recoveries<S>,
-        years: usize,
-    ) {
-        if self.0.is_empty() {
-            return;
-        }
-        vectorized!(S, {
-            for own in recoveries.iter_mut() {
-                own.effects[1..=years].fill(Flows::zero());
-            }
-            for index in 0..years {
-                for (number, cover) in self.0.iter().enumerate() {
-                    let (earlier, rest) = recoveries.split_at_mut(number);
-                    if index == 0 || !cover.is_retroactive {
-                        cover.follow((index, years), &line, defaults, earlier, &mut rest[0]);
-                    }
-                }
-            }
-        })
-    }
-
-    /// A layer's premium, its recovery and whether it is exhausted, if the treaty is one of these.
-    #[inline(always)]
-    pub(crate) fn layer<S: Isa>(
-        &self,
-        treaty: usize,
-        layer: usize,
-        index: usize,
-        recoveries: &Recoveries<S>,
-    ) -> Option<[Real<S>; 3]> {
-        let (cover, own) = self.0.iter().zip(&recoveries.0).find(|one| one.0.index == treaty)?;
-        if cover.is_retroactive && index > 0 {
-            return Some([Real::zero(); 3]);
-        }
-        let (layers, [premium, losses]) =
-            (&cover.treaty.cover.layers()[layer..=layer], own.subjects[index]);
-        let (excess, limit) = cover.ends(&layers[0], premium);
-        Some([
-            premium * *layers[0].rate.at(index) + *layers[0].premium.at(index),
-            cover.recovery(layers, losses, premium),
-            (losses - excess).below(limit).select(0.0, 1.0),
-        ])
     }
 }

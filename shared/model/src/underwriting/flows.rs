@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use tailrace_math::{Isa, Real};
 
-use super::Standing;
+use super::{Instalments, Standing, no_instalments};
 use crate::record::record;
 
 record! {
@@ -129,6 +129,19 @@ pub(crate) struct Shape {
     pub(crate) has_stop_loss: bool,
     pub(crate) has_retroactive: bool,
     pub(crate) assumers: usize,
+    /// For how many later years those covers follow its instalments.
+    pub(crate) terms: usize,
+}
+
+impl Shape {
+    /// The shape of one of the line's opening reserves, when a coalition parts it from the line.
+    pub(crate) fn of_reserve(self) -> Shape {
+        Shape {
+            has_retroactive: self.has_retroactive && self.terms > 0,
+            terms: self.terms,
+            ..Shape::default()
+        }
+    }
 }
 
 /// One line's future, net of all treaties but covers on totals.
@@ -142,6 +155,7 @@ pub(crate) struct Projection<S: Isa> {
     pub(crate) gross_reserves: Vec<Real<S>>,
     /// By year. Empty unless a retroactive cover has the line.
     pub(crate) opening_reserves: Vec<Standing<S>>,
+    pub(crate) opening_instalments: Instalments<S>,
     /// Room to work out, by year, what defaults have cost.
     pub(super) uncollected: Vec<Standing<S>>,
     /// By entity that assumes some of it: what those treaties add to `flows`, and the accident years that they take.
@@ -155,28 +169,37 @@ pub(crate) struct AccidentYear<S: Isa> {
     pub(crate) subject_premium: Real<S>,
     /// Net losses, by year.
     pub(crate) standings: Vec<Standing<S>>,
+    pub(crate) instalments: Instalments<S>,
 }
 
 impl<S: Isa> AccidentYear<S> {
-    pub(crate) fn new(years: usize) -> Self {
-        AccidentYear { subject_premium: Real::zero(), standings: vec![Standing::zero(); years + 1] }
+    pub(crate) fn new(years: usize, terms: usize) -> Self {
+        AccidentYear {
+            subject_premium: Real::zero(),
+            standings: vec![Standing::zero(); years + 1],
+            instalments: no_instalments(years, terms),
+        }
     }
 }
 
 impl<S: Isa> Projection<S> {
     pub(crate) fn new(
         years: usize,
-        Shape { has_stop_loss, has_retroactive, assumers }: Shape,
+        Shape { has_stop_loss, has_retroactive, assumers, terms }: Shape,
     ) -> Self {
         Projection {
             assumed: (0..assumers)
-                .map(|_| Projection::new(years, Shape { has_stop_loss, ..Shape::default() }))
+                .map(|_| Projection::new(years, Shape { has_stop_loss, terms, ..Shape::default() }))
                 .collect(),
             flows: vec![Flows::zero(); years + 1],
             opening_reserves: vec![Standing::zero(); if has_retroactive { years + 1 } else { 0 }],
+            opening_instalments: no_instalments(years, if has_retroactive { terms } else { 0 }),
             uncollected: vec![Standing::zero(); years + 1],
             gross_reserves: vec![Real::zero(); years + 1],
-            accident_years: vec![AccidentYear::new(years); if has_stop_loss { years } else { 0 }],
+            accident_years: vec![
+                AccidentYear::new(years, terms);
+                if has_stop_loss { years } else { 0 }
+            ],
         }
     }
 
@@ -192,10 +215,20 @@ impl<S: Isa> Projection<S> {
                 for standing in &year.standings {
                     visit(&standing.fields());
                 }
+                for instalments in &year.instalments {
+                    for instalment in &instalments[..shape.terms] {
+                        visit(&instalment.fields());
+                    }
+                }
             }
         }
         for standing in self.opening_reserves.iter().filter(|_| shape.has_retroactive) {
             visit(&standing.fields());
+        }
+        for instalments in self.opening_instalments.iter().filter(|_| shape.has_retroactive) {
+            for instalment in &instalments[..shape.terms] {
+                visit(&instalment.fields());
+            }
         }
     }
 
@@ -205,6 +238,10 @@ impl<S: Isa> Projection<S> {
         self.set_years(figures);
         self.assumed.iter_mut().for_each(|part| part.set_years(figures));
         self.opening_reserves.fill_with(|| Standing::constant(figures));
+        self.opening_instalments
+            .iter_mut()
+            .flatten()
+            .for_each(|one| *one = Standing::constant(figures));
     }
 
     fn set_years(&mut self, figures: &mut impl Iterator<Item = f64>) {
@@ -212,6 +249,10 @@ impl<S: Isa> Projection<S> {
         for year in &mut self.accident_years {
             year.subject_premium = figures.next().unwrap_or(f64::NAN).into();
             year.standings.fill_with(|| Standing::constant(figures));
+            year.instalments
+                .iter_mut()
+                .flatten()
+                .for_each(|one| *one = Standing::constant(figures));
         }
     }
 }

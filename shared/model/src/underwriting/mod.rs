@@ -12,13 +12,13 @@ use tailrace_study::{Line, Risk, Study};
 
 pub(crate) use flows::{AccidentYear, Flows, Losses, Projection, Shape};
 pub(crate) use net::{Exposure, Terms};
-pub(crate) use run_off::Standing;
+pub(crate) use run_off::{Instalments, Standing, add_instalments, no_instalments};
 pub(crate) use within::Within;
 
 use crate::dependence::{Draw, Draws};
 use crate::economy::Scenario;
 use crate::given;
-use run_off::{Conditions, Pattern};
+use run_off::{Conditions, Pattern, scale_instalments};
 
 #[derive(PartialEq)]
 pub(crate) struct LineModel {
@@ -42,14 +42,18 @@ pub(crate) struct Gross<S: Isa> {
     pub(crate) premium: Vec<Flows<S>>,
     /// The opening reserves together, by year.
     reserves: Vec<Standing<S>>,
+    reserve_instalments: Instalments<S>,
     /// Each of them, if some coalition parts one from its line.
     pub(crate) reserves_apart: Vec<Projection<S>>,
     /// By index.
     core: Vec<Estimate<S>>,
     /// One unit of each new accident year, by index and then year.
     units: Vec<Vec<Standing<S>>>,
+    unit_instalments: Vec<Instalments<S>>,
     speeds: Vec<Real<S>>,
+    /// Room to follow one opening reserve in.
     spare: Vec<Standing<S>>,
+    spare_instalments: Instalments<S>,
 }
 
 impl<S: Isa> Gross<S> {
@@ -94,11 +98,25 @@ impl LineModel {
         }
     }
 
-    pub(crate) fn gross<S: Isa>(&self, splits_lines: bool) -> Gross<S> {
+    pub(crate) fn run_off_years(&self) -> usize {
+        self.line.payment_pattern.len()
+    }
+
+    /// Room for one vector of paths, with instalments for this many `terms`.
+    pub(crate) fn gross<S: Isa>(&self, splits_lines: bool, terms: usize) -> Gross<S> {
         let by_year = vec![Standing::zero(); self.years + 1];
         let apart = if splits_lines { self.line.reserves.len() } else { 0 };
         Gross {
-            reserves_apart: vec![Projection::new(self.years, Shape::default()); apart],
+            reserves_apart: vec![
+                Projection::new(
+                    self.years,
+                    Shape { has_retroactive: true, terms, ..Shape::default() }.of_reserve()
+                );
+                apart
+            ],
+            reserve_instalments: no_instalments(self.years, terms),
+            unit_instalments: vec![no_instalments(self.years, terms); self.years],
+            spare_instalments: no_instalments(self.years, terms),
             premium: vec![Flows::zero(); self.years + 1],
             core: vec![Estimate { amount: Real::zero(), shortfall: Real::zero() }; self.years],
             units: vec![by_year.clone(); self.years],
@@ -125,17 +143,12 @@ impl LineModel {
                 }
                 self.line.payment_speed.at_survivals(&mut gross.speeds);
             }
-            let conditions = Conditions {
-                prices: scenario.prices.index(self.line.inflation_sensitivity),
-                discount: &scenario.discount,
-                speeds: &gross.speeds,
-            };
-            for (index, unit) in gross.units.iter_mut().enumerate() {
-                self.pattern.follow(index, 0, &conditions, unit);
+            let Gross { units, unit_instalments, speeds, .. } = &mut *gross;
+            let conditions = self.conditions(scenario, speeds);
+            for (index, (unit, instalments)) in units.iter_mut().zip(unit_instalments).enumerate() {
+                self.pattern.follow(index, 0, &conditions, unit, instalments);
             }
-            let draw = draws.of(Risk::Reserves(self.position))[0];
-            let (total, apart) = (&mut gross.reserves, &mut gross.reserves_apart);
-            self.reserves(first_path, draw, &conditions, &mut gross.spare, total, apart);
+            self.reserves(first_path, draws.of(Risk::Reserves(self.position))[0], scenario, gross);
         })
     }
 
@@ -200,15 +213,36 @@ impl LineModel {
     }
 
     #[inline(always)]
+    fn conditions<'a, S: Isa>(
+        &self,
+        scenario: &'a Scenario<S>,
+        speeds: &'a [Real<S>],
+    ) -> Conditions<'a, S> {
+        let prices = scenario.prices.index(self.line.inflation_sensitivity);
+        Conditions { prices, discount: &scenario.discount, speeds }
+    }
+
+    #[inline(always)]
     fn reserves<S: Isa>(
         &self,
         first_path: u64,
         draw: Draw<S>,
-        conditions: &Conditions<S>,
-        unit: &mut [Standing<S>],
-        total: &mut [Standing<S>],
-        apart: &mut [Projection<S>],
+        scenario: &Scenario<S>,
+        gross: &mut Gross<S>,
     ) {
+        let Gross {
+            reserves: total,
+            reserve_instalments,
+            reserves_apart: apart,
+            speeds,
+            spare: unit,
+            spare_instalments: instalments,
+            ..
+        } = gross;
+        let conditions = &self.conditions(scenario, speeds);
+        for all in reserve_instalments.iter_mut() {
+            all.fill(Standing::zero());
+        }
         let correlation = self.line.reserve_correlation;
         total.fill(Standing::zero());
         for (at, (reserve, key)) in self.line.reserves.iter().zip(&self.reserve_keys).enumerate() {
@@ -217,14 +251,20 @@ impl LineModel {
                 score += key.stream::<S>(first_path).normal() * (1.0 - correlation).sqrt();
             }
             let amount = reserve.development.at_score(score) * draw.shock * reserve.amount;
-            self.pattern.follow(0, reserve.age, conditions, unit);
-            for ((total, unit), &left) in total.iter_mut().zip(&mut *unit).zip(&self.unrecognised) {
-                *unit = unit.scaled(amount, amount * (1.0 - left) + reserve.amount * left);
-                total.add(unit);
+            self.pattern.follow(0, reserve.age, conditions, unit, instalments);
+            for (year, (unit, &left)) in unit.iter_mut().zip(&self.unrecognised).enumerate() {
+                let booked = amount * (1.0 - left) + reserve.amount * left;
+                *unit = unit.scaled(amount, booked);
+                total[year].add(unit);
+                for (all, own) in reserve_instalments[year].iter_mut().zip(&mut instalments[year]) {
+                    *own = own.scaled(amount, booked);
+                    all.add(own);
+                }
             }
             if let Some(own) = apart.get_mut(at) {
                 for (year, flows) in own.flows.iter_mut().enumerate() {
                     *flows = Flows::of_reserve(&unit[year], &unit[year.saturating_sub(1)]);
+                    own.opening_instalments[year].copy_from_slice(&instalments[year]);
                 }
             }
         }

@@ -2,7 +2,7 @@
 
 use tailrace_math::{Isa, Real, vectorized};
 
-use super::{Flows, Gross, LineModel, Losses, Projection, Standing, Within};
+use super::{Flows, Gross, LineModel, Losses, Projection, Standing, Within, scale_instalments};
 use crate::economy::Scenario;
 use crate::reinsurance::{Cession, Row, Uncollected};
 
@@ -21,6 +21,8 @@ pub(crate) struct Exposure {
     /// Its cuts of the large claims, and of the events.
     pub(crate) cuts: [Vec<usize>; 2],
     pub(crate) core_share: f64,
+    /// Whether true reserves allow for its defaults in later years.
+    pub(crate) defaults_over_run_off: bool,
 }
 
 impl Exposure {
@@ -54,9 +56,19 @@ impl LineModel {
         index: usize,
         year: usize,
     ) -> Standing<S> {
-        let hidden =
-            gross.core[index].shortfall * (self.unrecognised[year - index] * exposure.core_share);
-        gross.units[index][year].scaled(amount, amount - hidden)
+        gross.units[index][year].scaled(amount, amount - self.hidden(exposure, gross, index, year))
+    }
+
+    /// How much of that amount the company has not yet recognised.
+    #[inline(always)]
+    pub(super) fn hidden<S: Isa>(
+        &self,
+        exposure: &Exposure,
+        gross: &Gross<S>,
+        index: usize,
+        year: usize,
+    ) -> Real<S> {
+        gross.core[index].shortfall * (self.unrecognised[year - index] * exposure.core_share)
     }
 
     /// The true ultimate of a share of an accident year's core losses, with more in that year's prices.
@@ -95,7 +107,13 @@ impl LineModel {
                     (exposure.amount(index, prices, gross, rows), Uncollected::none());
                 for (year, lost) in lost.iter_mut().enumerate().skip(index + 1) {
                     let owed = self.owed(exposure, amount, gross, index, year);
-                    lost.add(&uncollected.next(&owed, defaults[exposure.reinsurer][year - 1]));
+                    let defaults = &defaults[exposure.reinsurer];
+                    lost.add(&uncollected.next(&owed, defaults[year - 1]));
+                    if exposure.defaults_over_run_off {
+                        lost.ultimate += amount
+                            * uncollected
+                                .later(&gross.unit_instalments[index][year], &defaults[year..]);
+                    }
                 }
             }
         }
@@ -141,6 +159,11 @@ impl LineModel {
             }
             if !projection.opening_reserves.is_empty() {
                 projection.opening_reserves.copy_from_slice(&gross.reserves);
+                for (own, all) in
+                    projection.opening_instalments.iter_mut().zip(&gross.reserve_instalments)
+                {
+                    own.iter_mut().zip(all).for_each(|(own, instalment)| *own = *instalment);
+                }
             }
             let (mut last_gross, mut last_net) = (gross.reserves[0], gross.reserves[0]);
             for (year, flows) in projection.flows[..=years].iter_mut().enumerate() {
@@ -156,11 +179,18 @@ impl LineModel {
                     let (whole, net) =
                         (core.amount + known, core.amount * kept + known - recovered);
                     let whole = gross.units[index][year].scaled(whole, whole - hidden);
-                    let net = gross.units[index][year].scaled(net, net - hidden * kept);
+                    let (true_net, booked_net) = (net, net - hidden * kept);
+                    let net = gross.units[index][year].scaled(true_net, booked_net);
                     all_gross.add(&whole);
                     all_net.add(&net);
                     if let Some(accident_year) = projection.accident_years.get_mut(index) {
                         accident_year.standings[year] = net;
+                        scale_instalments(
+                            &gross.unit_instalments[index][year],
+                            true_net,
+                            booked_net,
+                            &mut accident_year.instalments[year],
+                        );
                     }
                     flows.accident_year_gross_losses = whole.paid + whole.ultimate;
                     flows.accident_year_net_losses = net.paid + net.ultimate;

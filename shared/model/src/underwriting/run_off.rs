@@ -49,6 +49,39 @@ impl<S: Isa> Standing<S> {
     }
 }
 
+/// By year and then term: the part of a reserve at that year's end that is due in each later year.
+/// None of it has been `paid`. The lists by term are empty where nothing depends on them.
+pub(crate) type Instalments<S> = Vec<Vec<Standing<S>>>;
+
+pub(crate) fn no_instalments<S: Isa>(years: usize, terms: usize) -> Instalments<S> {
+    vec![vec![Standing::zero(); terms]; years + 1]
+}
+
+/// Scales the instalments of one unit into `scaled`, as [`Standing::scaled`] does.
+#[inline(always)]
+pub(super) fn scale_instalments<S: Isa>(
+    unit: &[Standing<S>],
+    true_amount: Real<S>,
+    booked_amount: Real<S>,
+    scaled: &mut [Standing<S>],
+) {
+    for (scaled, unit) in scaled.iter_mut().zip(unit) {
+        *scaled = unit.scaled(true_amount, booked_amount);
+    }
+}
+
+/// Adds `factor` times `more` to `total`, term by term.
+#[inline(always)]
+pub(crate) fn add_instalments<S: Isa>(
+    total: &mut [Standing<S>],
+    more: &[Standing<S>],
+    factor: f64,
+) {
+    for (total, more) in total.iter_mut().zip(more) {
+        total.add_times(more, factor);
+    }
+}
+
 #[derive(PartialEq)]
 pub(super) struct Pattern {
     /// For each age, the expected share of what is then unpaid that each following year pays.
@@ -83,7 +116,7 @@ impl Pattern {
     }
 
     /// Follows one unit of losses, in the plan's prices, that has this `age` at the end of year
-    /// `start`. Fills `standings` by year from `start` on.
+    /// `start`. Fills `standings` and `instalments` by year from `start` on.
     #[inline(always)]
     pub(super) fn follow<S: Isa>(
         &self,
@@ -91,6 +124,7 @@ impl Pattern {
         age: usize,
         conditions: &Conditions<S>,
         standings: &mut [Standing<S>],
+        instalments: &mut Instalments<S>,
     ) {
         let Conditions { prices, discount, speeds } = conditions;
         let (mut unpaid, mut paid) = (Real::splat(1.0), Real::zero());
@@ -118,6 +152,14 @@ impl Pattern {
                 ultimate: ultimate * unpaid,
                 discounted: discounted * unpaid,
             };
+            for (term, instalment) in instalments[year].iter_mut().enumerate() {
+                *instalment = Standing::zero();
+                if let Some(&share) = self.schedule(age).get(term) {
+                    instalment.booked = prices.expected[year][term] * share * unpaid;
+                    instalment.ultimate = prices.actual[year + 1 + term] * share * unpaid;
+                    instalment.discounted = instalment.booked * discount[year][term];
+                }
+            }
         }
     }
 }

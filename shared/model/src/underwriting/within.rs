@@ -2,7 +2,7 @@
 
 use tailrace_math::{Isa, Real};
 
-use super::{Exposure, Flows, Gross, LineModel, Projection, Standing};
+use super::{Exposure, Flows, Gross, LineModel, Projection, Standing, scale_instalments};
 use crate::reinsurance::{Linear, Row};
 
 #[derive(PartialEq)]
@@ -34,6 +34,13 @@ impl LineModel {
                 all.add(&own);
                 if let Some(accident_year) = accident_years.get_mut(index) {
                     accident_year.standings[year] = own;
+                    let booked = amount - self.hidden(&within.exposure, gross, index, year);
+                    scale_instalments(
+                        &gross.unit_instalments[index][year],
+                        amount,
+                        booked,
+                        &mut accident_year.instalments[year],
+                    );
                 }
             }
             let earned = gross.premium[index + 1].gross_earned_premium;

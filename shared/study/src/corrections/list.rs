@@ -11,6 +11,10 @@ pub static CORRECTIONS: &[&Correction] = &[
     &ABSENT_SCENARIOS,
     &NO_OPENING_CURVE,
     &SORTED_PILOT,
+    &ASSUMED_COVERS,
+    &NET_RESERVE_TERMS,
+    &RECOVERY_DISCOUNT,
+    &TREATY_TERMS,
 ];
 
 pub static INFINITE_FIGURES: Correction = Correction {
@@ -65,4 +69,45 @@ pub static SORTED_PILOT: Correction = Correction {
     fault: "The pilot took only the first part of a sorted file, which skewed its prices and expected flows.",
     affects: "A sorted file of scenarios, with a layer that is priced by a load or with several players.",
     bears_on: |study| study.taken_in_turn().iter().any(|file| file.has_mixed_pilot()),
+};
+
+pub static ASSUMED_COVERS: Correction = Correction {
+    name: "assumed_covers",
+    since: RELEASE_0_4,
+    reach: Reach::Paths,
+    fault: "An entity's cover on totals did not see the stop losses and covers on reserves that it assumed, or the pilot's price of what it assumed.",
+    affects: "A group in which a cover on totals without `lines` belongs to an entity that assumes such a treaty.",
+    bears_on: |_| false,
+};
+
+pub static NET_RESERVE_TERMS: Correction = Correction {
+    name: "net_reserve_terms",
+    since: RELEASE_0_4,
+    reach: Reach::Paths,
+    fault: "A cover's ratios to reserves were taken on the reserves before any earlier transfer.",
+    affects: "A cover on reserves with a `rate` or with `reserve_ratio` terms, after one that takes part of the booked reserves.",
+    bears_on: |study| {
+        let mut covers = study.entity.treaties.iter().zip(study.covered_reserves());
+        covers.any(|(treaty, booked)| {
+            treaty.follows_reserves() && booked != study.reserves_of_lines(treaty)
+        })
+    },
+};
+
+pub static RECOVERY_DISCOUNT: Correction = Correction {
+    name: "recovery_discount",
+    since: RELEASE_0_4,
+    reach: Reach::Paths,
+    fault: "What a cover on totals owed was discounted as if it were paid as early as the company's own losses.",
+    affects: "A stop loss or a cover on reserves that has an excess or a limit, with interest and a payment pattern of more than two years. Only `discounted_reserves` and the figures that use them move.",
+    bears_on: |study| study.entity.treaties.iter().any(|treaty| study.times_recoveries(treaty)),
+};
+
+pub static TREATY_TERMS: Correction = Correction {
+    name: "treaty_terms",
+    since: RELEASE_0_4,
+    reach: Reach::Refusal,
+    fault: "A cover on reserves was accepted with terms that it could not have.",
+    affects: "A `rate` that changes by year, or ratios to reserves that earlier covers take in full.",
+    bears_on: |_| false,
 };

@@ -26,8 +26,9 @@ const TOWER: &[Key] = &[
 #[rustfmt::skip]
 pub(super) static TREATY: Table = table("treaty", "A treaty on the losses that occur in each projected year, or on the opening reserves. Each sees losses net of the treaties above it in the file.", &[
     required("name", Kind::Text, "The treaty's name."),
-    optional("lines", Kind::Texts, "The lines covered. The default is every line that has the losses concerned."),
+    optional("lines", Kind::Texts, "The lines covered. The default is every line that has the losses concerned and, for an entity's cover on totals, also what that entity assumes by treaty."),
     optional("reinsurer", Kind::Text, "The `[[entity.reinsurer]]` that may fail to pay it, or the entity of the group that assumes it."),
+    optional("alongside", Kind::Text, "The treaty just above, if this one stands side by side with it and sees the same losses, as on a panel of reinsurers. Both must be of one kind and on the same lines."),
     optional("holder", Kind::Text, "For a group's cover on totals, the entity that pays for it and collects on it."),
 ]).by("kind", &[
     variant("per_risk", "Excess of loss on each large claim.", TOWER),
@@ -44,7 +45,7 @@ pub(super) static TREATY: Table = table("treaty", "A treaty on the losses that o
         TERMS[0], TERMS[2], TERMS[3], TERMS[4], TERMS[5], TERMS[6], TERMS[7],
     ]),
     variant("adverse_development", "Cover on all that is paid on the lines' opening reserves.", &[
-        required("terms", Kind::Choice(&["reserve_ratio", "amount"]), "Whether `limit` and `excess` are ratios to those reserves as booked, or amounts."),
+        required("terms", Kind::Choice(&["reserve_ratio", "amount"]), "Whether `limit` and `excess` are ratios to those reserves as booked and net of earlier covers, or amounts."),
         required("layers", Kind::Tables(&STOP_LOSS_LAYER), "The layers. All see the same loss."),
     ]),
 ]);
@@ -67,4 +68,5 @@ pub(super) static REINSURER: Table = table("reinsurer", "A reinsurer that can de
     number("recovery_rate", FRACTION, 0.5, "The share that it still pays."),
     optional("stress_losses", Kind::Number(AMOUNT), "A year in which the company's gross catastrophe losses pass this is one of stress."),
     optional("stress_probability", Kind::Number(FRACTION), "Its chance of default in such a year."),
+    key("default_over_run_off", Kind::Flag, Need::False, "Count its defaults until all that it owes is paid, in true reserves and so in `ultimate_surplus`. Otherwise a year's end counts only those so far."),
 ]);

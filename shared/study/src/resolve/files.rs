@@ -35,6 +35,14 @@ impl Inputs {
         Inputs { release, ..Inputs::default() }
     }
 
+    /// Notes that `correction` bears on the study, and returns whether it is to be made.
+    pub(crate) fn applies(&mut self, correction: &'static Correction) -> bool {
+        if !self.corrections.contains(&correction) {
+            self.corrections.push(correction);
+        }
+        !self.release.lacks(correction)
+    }
+
     pub(crate) fn file(&mut self, read: ReadFile, name: &str) -> Result<Bytes, String> {
         if !is_within_folder(name) {
             return Err(OUTSIDE.into());

@@ -4,7 +4,7 @@ use super::Resolver;
 use crate::section::Section;
 use crate::{
     Catastrophe, Cover, Currency, DividendRule, Dividends, ELIMINATIONS, Entity, Group,
-    MAX_ENTITIES, Measure, Member, Opening, Parties, Support, Treaty,
+    MAX_ENTITIES, Measure, Member, Opening, Parties, Support, Treaty, corrections,
 };
 
 const OF_MEMBERS: [&str; 5] = ["currency", "parent", "ownership", "support", "measure"];
@@ -106,19 +106,30 @@ impl Resolver<'_> {
         if let Some((key, message)) = fault {
             self.problems.error(table.span_of(key), message);
         }
-        let is_assumed_here = |treaty: &Section| {
-            treaty.text("reinsurer") == self.entity.text("name")
-                && ["per_risk", "catastrophe", "quota_share"].contains(&treaty.text("kind"))
+        let may_cover_assumed = own.is_some() && self.is_group() && !table.has("lines");
+        let assumes = |kinds: &[&str]| {
+            let is_assumed_here = |treaty: &Section| {
+                treaty.text("reinsurer") == self.entity.text("name")
+                    && kinds.contains(&treaty.text("kind"))
+            };
+            may_cover_assumed
+                && self.entities.iter().flat_map(|one| one.tables("treaty")).any(is_assumed_here)
         };
-        let assumes = own.is_some()
-            && self.is_group()
-            && self.entities.iter().flat_map(|one| one.tables("treaty")).any(is_assumed_here);
+        let (assumes_losses, assumes_totals) = match cover {
+            Cover::StopLoss { .. } => {
+                (assumes(&["per_risk", "catastrophe", "quota_share"]), assumes(&["stop_loss"]))
+            }
+            Cover::Retroactive(_) => {
+                (false, assumes(&["loss_portfolio_transfer", "adverse_development"]))
+            }
+            _ => (false, false),
+        };
+        let covers_assumed =
+            assumes_totals && self.inputs.applies(&corrections::ASSUMED_COVERS) || assumes_losses;
         Parties {
             buyer: own.or_else(|| self.entity_named(table, "holder")).unwrap_or(0),
             is_of_group: own.is_none(),
-            covers_assumed: assumes
-                && matches!(cover, Cover::StopLoss { .. })
-                && !table.has("lines"),
+            covers_assumed,
             assumer,
         }
     }
@@ -284,9 +295,8 @@ impl Resolver<'_> {
     /// The group's treaties on single losses go after each entity's leading ones with outside reinsurers.
     /// Its covers on totals go last.
     fn add_treaties(&mut self, whole: &mut Entity, catastrophes: &[Catastrophe]) {
-        let rates = self.line_rates();
         let (mut own, first_reinsurer) =
-            (self.treaties(&whole.lines, &rates, (0, catastrophes)), whole.reinsurers.len());
+            (self.treaties(&whole.lines, (0, catastrophes)), whole.reinsurers.len());
         whole.reinsurers.extend(self.reinsurers());
         own.iter_mut()
             .filter_map(|treaty| treaty.reinsurer.as_mut())
@@ -316,7 +326,7 @@ impl Resolver<'_> {
         }
         let (on_totals, on_losses): (Vec<Treaty>, Vec<Treaty>) =
             own.into_iter().partition(|treaty| treaty.cover.is_aggregate());
-        whole.treaties = [leading, on_losses, rest, on_totals].concat();
+        whole.treaties = [leading, on_losses, self.in_working_order(rest), on_totals].concat();
     }
 
     pub(super) fn group(

@@ -15,10 +15,13 @@ mod economy;
 mod files;
 mod formulas;
 mod group;
+mod layers;
 mod lines;
 mod measures;
+mod panels;
 mod players;
 mod pricing;
+mod programme;
 mod sampling;
 mod scenarios;
 mod treaties;
@@ -109,7 +112,7 @@ impl Resolver<'_> {
             }),
             dividends: self.dividends(),
             reinsurers: self.reinsurers(),
-            treaties: self.treaties(&lines, &vec![1.0; lines.len()], (first_line, catastrophes)),
+            treaties: self.treaties(&lines, (first_line, catastrophes)),
             assets,
             lines,
         }
@@ -176,6 +179,7 @@ impl Resolver<'_> {
             return_periods,
             group,
         };
+        self.settle_programme(&mut study);
         self.sample_files(&mut study);
         Some(study)
     }

@@ -1,16 +1,15 @@
 //! Reinsurance treaties and their order.
 
-use super::{Resolver, rounded};
-use crate::format::PRICES;
+use super::Resolver;
+
 use crate::section::{Item, Section};
-use crate::{Catastrophe, Cover, Layer, Line, Load, Reinsurer, Treaty, Yearly};
+use crate::{Catastrophe, Cover, Layer, Line, Reinsurer, Treaty, Yearly, corrections};
 
 impl Resolver<'_> {
-    /// `rates` turn the `lines`' amounts into the treaties'. The first of them is the study's `first_line`.
+    /// The first of the `lines` is the study's `first_line`.
     pub(super) fn treaties(
         &mut self,
         lines: &[Line],
-        rates: &[f64],
         (first_line, catastrophes): (usize, &[Catastrophe]),
     ) -> Vec<Treaty> {
         let tables = self.entity.tables("treaty");
@@ -30,10 +29,14 @@ impl Resolver<'_> {
         };
         let mut treaties: Vec<Treaty> = Vec::new();
         for table in tables {
-            let Some(mut cover) = self.cover(table) else { continue };
+            let Some(cover) = self.cover(table) else { continue };
             let parties = self.parties(table, &cover, &reinsurers);
             let covered = match cover {
-                _ if parties.covers_assumed => Some((0..lines.len()).collect()),
+                _ if parties.covers_assumed => Some(
+                    (0..lines.len())
+                        .filter(|&line| has_reserves[line] || !cover.is_retroactive())
+                        .collect(),
+                ),
                 Cover::PerRisk(_) => self.covered(table, "large claims", &|line| has_claims[line]),
                 Cover::Catastrophe(_) => self.covered(table, "catastrophes", &has_events),
                 Cover::Retroactive(_) => {
@@ -42,23 +45,25 @@ impl Resolver<'_> {
                 _ => self.covered(table, "losses", &|_| true),
             };
             let Some(covered) = covered else { continue };
-            if let Cover::Retroactive(layers) = &mut cover {
-                let booked =
-                    covered.iter().map(|&line| lines[line].opening_reserve() * rates[line]).sum();
-                self.put_in_amounts(table, layers, booked);
+            if cover.is_retroactive() {
+                self.check_single_premium(table, cover.layers());
             }
             let reinsurer = if parties.assumer.is_some() {
                 None
             } else {
                 self.named(table, "reinsurer", &reinsurers)
             };
-            let treaty = Treaty {
+            let mut treaty = Treaty {
                 name: table.text("name").into(),
+                panel: table.text("name").into(),
                 lines: covered,
+                as_written: cover.clone(),
+                on_reserve_ratio: table.text("terms") == "reserve_ratio",
                 cover,
                 reinsurer,
                 parties,
             };
+            self.join_panel(table, &mut treaty, &treaties);
             self.check_order(table, &treaty, &treaties);
             self.check_subject_premium(table, &treaty, lines);
             treaties.push(treaty);
@@ -85,38 +90,19 @@ impl Resolver<'_> {
                 default_probability: table.number("default_probability"),
                 recovery_rate: table.number("recovery_rate"),
                 stress: losses.zip(chance),
+                defaults_over_run_off: table.flag("default_over_run_off"),
             }
         };
         tables.into_iter().map(reinsurer).collect()
     }
 
-    /// Turns terms that are ratios to the `booked` reserves into amounts.
-    fn put_in_amounts(&mut self, table: &Section, layers: &mut [Layer], booked: f64) {
-        let on_ratio = table.text("terms") == "reserve_ratio";
-        if booked <= 0.0 && (on_ratio || layers.iter().any(|layer| *layer.rate.at(0) > 0.0)) {
-            self.problems.error(
-                table.span.clone(),
-                "this treaty's terms are ratios to reserves, and its lines have none",
-            );
-        }
-        for layer in layers {
-            if layer
-                .premium
-                .values()
-                .iter()
-                .zip(layer.premium.values().iter().skip(1))
-                .any(|(a, b)| a != b)
-            {
-                self.problems.error(
-                    table.span.clone(),
-                    "a cover on opening reserves has one premium, and not one a year",
-                );
-            }
-            layer.premium = Yearly::same(layer.premium.at(0) + layer.rate.at(0) * booked);
-            layer.rate = Yearly::same(0.0);
-            if on_ratio {
-                (layer.excess, layer.limit) = (layer.excess * booked, layer.limit * booked);
-            }
+    fn check_single_premium(&mut self, table: &Section, layers: &[Layer]) {
+        let varies = |price: &Yearly<f64>| price.values().windows(2).any(|pair| pair[0] != pair[1]);
+        let message = "a cover on opening reserves has one premium, and not one a year";
+        if layers.iter().any(|layer| varies(&layer.premium)) {
+            self.problems.error(table.span.clone(), message);
+        } else if layers.iter().any(|layer| varies(&layer.rate)) {
+            self.problems.new_error(&corrections::TREATY_TERMS, table.span.clone(), message);
         }
     }
 
@@ -158,7 +144,7 @@ impl Resolver<'_> {
         Some(match table.text("kind") {
             "per_risk" => Cover::PerRisk(self.tower(table)),
             "catastrophe" => Cover::Catastrophe(self.tower(table)),
-            "loss_portfolio_transfer" => Cover::Retroactive(vec![self.layer(table)]),
+            "loss_portfolio_transfer" => Cover::Retroactive(vec![self.layer(table, table)]),
             kind @ ("stop_loss" | "adverse_development") => {
                 let (layers, on_loss_ratio) =
                     (self.tower(table), table.text("terms").ends_with("ratio"));
@@ -181,75 +167,10 @@ impl Resolver<'_> {
         })
     }
 
-    fn tower(&mut self, treaty: &Section) -> Vec<Layer> {
-        let tables = treaty.tables("layers");
-        if tables.is_empty() && treaty.get("layers").is_sound() {
-            self.problems.error(treaty.span_of("layers"), "a treaty needs at least one layer");
-        }
-        let layers: Vec<Layer> = tables.iter().map(|table| self.layer(table)).collect();
-        // Cover is thickest just above some layer's attachment.
-        for (layer, table) in layers.iter().zip(&tables) {
-            let point = layer.excess * (1.0 + 1e-12);
-            let over = layers.iter().filter(|l| l.excess <= point && point < l.excess + l.limit);
-            let placed: f64 = over.map(|other| other.share).sum();
-            if placed > 1.0 + 1e-9 {
-                let message = format!(
-                    "layers overlap: they cede {}% of the loss above {}",
-                    rounded(100.0 * placed),
-                    layer.excess
-                );
-                self.problems.error(table.span.clone(), message);
-                break;
-            }
-        }
-        layers
-    }
-
-    fn layer(&mut self, table: &Section) -> Layer {
-        let priced_by = self.one_of(table, &PRICES);
-        let loads = [Load::LossRatio, Load::Deviations, Load::HazardsExponent]
-            .into_iter()
-            .zip(&PRICES[2..]);
-        let load = loads.into_iter().find_map(|(load, key)| table.optional_number(key).map(load));
-        let price = |key: &str| match priced_by == Some(key) {
-            true => self.yearly(table.get(key)),
-            false => Yearly::same(0.0),
-        };
-        let (premium, rate) = (price("premium"), price("rate"));
-        let limit = table.optional_number("limit").unwrap_or(f64::INFINITY);
-        if limit == 0.0 {
-            self.problems
-                .error(table.span_of("limit"), "a limit of 0 gives no cover")
-                .help("for an unlimited layer, leave `limit` out");
-        }
-        let mut aggregate_limit = table.optional_number("aggregate_limit").unwrap_or(f64::INFINITY);
-        let reinstatements = table.numbers("reinstatements");
-        if table.has("reinstatements") {
-            let span = table.span_of("reinstatements");
-            if limit == f64::INFINITY {
-                self.problems.error(span, "only a layer with a `limit` can be reinstated");
-            } else if reinstatements.len() > 100 {
-                self.problems.error(span, "a layer can have 100 reinstatements at most");
-            }
-            aggregate_limit = aggregate_limit.min(limit * (1 + reinstatements.len()) as f64);
-        }
-        Layer {
-            excess: table.optional_number("excess").unwrap_or(0.0),
-            load,
-            share: table.number("share"),
-            aggregate_deductible: table.optional_number("aggregate_deductible").unwrap_or(0.0),
-            limit,
-            premium,
-            rate,
-            aggregate_limit,
-            reinstatements,
-        }
-    }
-
     /// A stop loss's recovery belongs to no one claim or line, so only a cover on a total that
     /// includes all its lines can be net of it.
     pub(super) fn check_order(&mut self, table: &Section, treaty: &Treaty, earlier: &[Treaty]) {
-        let is_retroactive = |treaty: &Treaty| matches!(treaty.cover, Cover::Retroactive(_));
+        let is_retroactive = |treaty: &Treaty| treaty.cover.is_retroactive();
         let on_same_losses =
             earlier.iter().filter(|before| is_retroactive(before) == is_retroactive(treaty));
         for before in on_same_losses.filter(|before| before.cover.is_aggregate()) {

@@ -36,4 +36,8 @@ super::kinds! { OF_INPUTS;
     NO_CATASTROPHE_CHARGE "no_catastrophe_charge"
     "The study has catastrophes, and its risk-based capital has no charge for them."
     "Give `rbc_catastrophe`."
+
+    NO_COVER "no_cover"
+    "A layer can never pay, since its `aggregate_limit` is 0, or its `share` is 0 and it still has a price."
+    "Leave `aggregate_limit` out, or raise `share`."
 }
