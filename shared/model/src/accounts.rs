@@ -4,7 +4,7 @@
 //! added up from what is held and owed. That the two agree is a check, not a definition.
 
 use tailrace_math::{Isa, Real, vectorized};
-use tailrace_study::{DividendRule, Entity, Quantity};
+use tailrace_study::{DividendRule, Entity, Quantity, Study, Variable};
 
 use crate::economy::Scenario;
 use crate::investments::{Holdings, Portfolio, Valuation};
@@ -68,11 +68,26 @@ impl<S: Isa> Statement<S> {
     }
 }
 
+record! {
+    /// What the other two bases put in place of the statutory figures, in one year.
+    struct Restated {
+        /// The year's tax, with reserves at their true ultimate.
+        ultimate_tax: Money,
+        /// The year's dividends on that basis, less any capital that a parent has paid in.
+        ultimate_dividends: Money,
+        /// The bonds' market value, less their book value.
+        bond_gains: Money,
+        /// The tax that economic surplus sets aside.
+        deferred_tax: Money,
+    }
+}
+
 /// Room to keep one set of accounts in.
 pub(crate) struct Accounts<S: Isa> {
     holdings: Holdings<S>,
     /// By year.
     pub(crate) statements: Vec<Statement<S>>,
+    pub(crate) restated: Vec<Restated<S>>,
     /// By year and position, market value and unrealised gain. It is filled only if it has room.
     pub(crate) history: Vec<Vec<[Real<S>; 2]>>,
 }
@@ -80,27 +95,62 @@ pub(crate) struct Accounts<S: Isa> {
 impl<S: Isa> Accounts<S> {
     pub(crate) fn new(years: usize) -> Self {
         let statements = vec![Statement::zero(); years + 1];
-        Accounts { holdings: Holdings::empty(), statements, history: Vec::new() }
+        Accounts {
+            holdings: Holdings::empty(),
+            statements,
+            restated: vec![Restated::zero(); years + 1],
+            history: Vec::new(),
+        }
     }
 
     pub(crate) fn with_history(years: usize) -> Self {
         Accounts { history: vec![Vec::new(); years + 1], ..Self::new(years) }
     }
-}
 
-/// The loss that a measure is taken of, from statements by year.
-#[inline(always)]
-pub(crate) fn loss<S: Isa>(
-    quantity: Quantity,
-    year: usize,
-    statements: &[Statement<S>],
-) -> Real<S> {
-    let (opening, closing) = (&statements[0], &statements[year]);
-    match quantity {
-        Quantity::Surplus => opening.surplus - closing.surplus,
-        Quantity::UltimateSurplus => opening.surplus - closing.ultimate_surplus,
-        Quantity::EconomicSurplus => opening.economic_surplus - closing.economic_surplus,
-        Quantity::NetLosses => closing.net_losses,
+    /// The dividends of a year, where `horizon` is the year whose surplus is taken as `quantity`. Only
+    /// that last year is closed again at ultimate.
+    #[inline(always)]
+    pub(crate) fn dividends(
+        &self,
+        year: usize,
+        Variable { quantity, year: horizon }: Variable,
+    ) -> Real<S> {
+        match quantity {
+            Quantity::UltimateSurplus if year == horizon => self.restated[year].ultimate_dividends,
+            Quantity::NetLosses => Real::zero(),
+            _ => self.statements[year].dividends,
+        }
+    }
+
+    /// All the dividends that are part of the loss in `variable`.
+    #[inline(always)]
+    pub(crate) fn all_dividends(&self, variable: Variable) -> Real<S> {
+        let mut all = Real::zero();
+        for year in 1..=variable.year {
+            all += self.dividends(year, variable);
+        }
+        all
+    }
+
+    /// The fall in the surplus that `variable` names, or its net losses.
+    #[inline(always)]
+    pub(crate) fn loss(&self, variable: Variable) -> Real<S> {
+        let (opening, closing) = (&self.statements[0], &self.statements[variable.year]);
+        match variable.quantity {
+            Quantity::Surplus => opening.surplus - closing.surplus,
+            Quantity::UltimateSurplus => opening.surplus - closing.ultimate_surplus,
+            Quantity::EconomicSurplus => opening.economic_surplus - closing.economic_surplus,
+            Quantity::NetLosses => closing.net_losses,
+        }
+    }
+
+    /// That loss as the study's measures take it.
+    #[inline(always)]
+    pub(crate) fn measured_loss(&self, study: &Study, variable: Variable) -> Real<S> {
+        match study.measures_before_dividends {
+            true => self.loss(variable) - self.all_dividends(variable),
+            false => self.loss(variable),
+        }
     }
 }
 
@@ -163,16 +213,20 @@ pub(crate) fn dividends<S: Isa>(
 }
 
 #[inline(always)]
-fn economic_surplus<S: Isa>(
+fn deferred_tax<S: Isa>(
     entity: &Entity,
-    surplus: Real<S>,
     loss_carry_forward: Real<S>,
     investments: &Valuation<S>,
     flows: &Flows<S>,
 ) -> Real<S> {
-    let discount = flows.loss_reserves - flows.discounted_reserves;
-    let untaxed = investments.bond_gains + investments.other_gains + discount - loss_carry_forward;
-    surplus + investments.bond_gains + discount - untaxed.max(0.0) * entity.tax_rate
+    let untaxed =
+        investments.bond_gains + investments.other_gains + flows.discount() - loss_carry_forward;
+    untaxed.max(0.0) * entity.tax_rate
+}
+
+#[inline(always)]
+fn economic_surplus<S: Isa>(surplus: Real<S>, restated: &Restated<S>, flows: &Flows<S>) -> Real<S> {
+    surplus + restated.bond_gains + flows.discount() - restated.deferred_tax
 }
 
 impl<S: Isa> Books<S> {
@@ -185,7 +239,7 @@ impl<S: Isa> Books<S> {
         extra_capital: Real<S>,
         accounts: &mut Accounts<S>,
     ) -> Self {
-        let Accounts { holdings, statements, history } = accounts;
+        let Accounts { holdings, statements, restated, history } = accounts;
         portfolio.open(holdings);
         holdings.cash += extra_capital;
         if let Some(values) = history.first_mut() {
@@ -196,7 +250,9 @@ impl<S: Isa> Books<S> {
         statements[0].surplus = surplus;
         statements[0].market_value = opening.market();
         statements[0].total_assets = extra_capital + entity.opening.total_assets;
-        statements[0].economic_surplus = economic_surplus(entity, surplus, losses, &opening, flows);
+        restated[0].bond_gains = opening.bond_gains;
+        restated[0].deferred_tax = deferred_tax(entity, losses, &opening, flows);
+        statements[0].economic_surplus = economic_surplus(surplus, &restated[0], flows);
         let carried = Carried { losses, minimum_losses: losses, credit: Real::zero() };
         Books { surplus, carried, unrealised: opening.other_gains, paid: Real::zero() }
     }
@@ -281,6 +337,13 @@ impl<S: Isa> Books<S> {
         }
         let other_assets = Real::splat(entity.opening.other_assets);
         let other_liabilities = Real::splat(entity.opening.other_liabilities);
+        let restated = Restated {
+            ultimate_tax: ultimate.tax,
+            ultimate_dividends: dividends[1],
+            bond_gains: investments.bond_gains,
+            deferred_tax: deferred_tax(entity, self.carried.losses, &investments, flows),
+        };
+        accounts.restated[index + 1] = restated;
         accounts.statements[index + 1] = Statement {
             total_assets: investments.statutory() + flows.premium_receivable + other_assets,
             total_liabilities: flows.loss_reserves + flows.unearned_premium + other_liabilities,
@@ -300,13 +363,7 @@ impl<S: Isa> Books<S> {
             market_value: investments.market(),
             loss_carry_forward: self.carried.losses,
             ultimate_surplus: ultimate.surplus - dividends[1],
-            economic_surplus: economic_surplus(
-                entity,
-                self.surplus,
-                self.carried.losses,
-                &investments,
-                flows,
-            ),
+            economic_surplus: economic_surplus(self.surplus, &restated, flows),
             net_losses: self.paid + flows.ultimate_reserves,
         };
     }

@@ -7,6 +7,7 @@ mod ask;
 mod comparison;
 mod decomposition;
 mod drivers;
+mod earlier;
 mod equilibrium;
 mod exceedance;
 mod financing;
@@ -59,7 +60,7 @@ pub fn ask(run: &Run, sheet: &Sheet, simd: Level) -> Result<Ask, Error> {
         Output::Margins => target_brief(study, &case.pilot),
         Output::Uncovered => treaties::capital_brief(study)?,
         Output::Events => exceedance::brief(study)?,
-        Output::Drivers => drivers::brief()?,
+        Output::Drivers => drivers::brief(study)?,
         _ => {
             let mut ask = statistics::Plan::new(output, study, &opening(case, simd)?)?.ask;
             if output == Output::Frictions {
@@ -109,6 +110,7 @@ pub fn results<E: From<Error>>(
     if !outcomes.is_empty() {
         comparison::add(&run.study, &compared, run.plan.paths, &mut results);
     }
+    earlier::drop_unknown_rows(run.plan.format_version, &mut results);
     results.settle_warnings(&run.study);
     Ok(results)
 }

@@ -193,8 +193,30 @@ struct Label {
 pub(crate) struct Plan {
     pub(crate) ask: Ask,
     labels: Vec<Label>,
-    /// By question: a group's member, and one of its measures.
-    measures: Vec<(usize, usize)>,
+    /// By question.
+    measures: Vec<SoloMeasure>,
+}
+
+/// One of the measures of a group's member, by their indices.
+struct SoloMeasure {
+    member: usize,
+    at: usize,
+    /// The member's opening surplus, on the measure's basis.
+    held: f64,
+}
+
+/// The table that has a member's loss as its measures take it, and how it follows from that table.
+fn solo_loss(study: &Study, quantity: Quantity, opening: f64) -> (Output, Metric) {
+    let column = match quantity {
+        Quantity::NetLosses => return (Output::BalanceSheets, Metric::Column(quantity.name())),
+        _ if !study.measures_before_dividends => {
+            return (Output::BalanceSheets, Metric::Fall(opening, quantity.name()));
+        }
+        Quantity::Surplus => "surplus_before_dividends",
+        Quantity::UltimateSurplus => "ultimate_surplus_before_dividends",
+        Quantity::EconomicSurplus => "economic_surplus_before_dividends",
+    };
+    (Output::Dealings, Metric::Fall(opening, column))
 }
 
 impl Plan {
@@ -288,25 +310,26 @@ impl Plan {
                     );
                 }
             }
-            let Some(member) = block.checked_sub(1).filter(|_| output == Output::BalanceSheets)
+            let member =
+                if output == Output::Dealings { Some(block) } else { block.checked_sub(1) };
+            let Some(member) =
+                member.filter(|_| matches!(output, Output::BalanceSheets | Output::Dealings))
             else {
                 continue;
             };
             for (at, measure) in study.members()[member].measures.iter().enumerate() {
-                let quantity = measure.variable.quantity;
-                let start = if quantity == Quantity::EconomicSurplus {
+                let start = if measure.variable.quantity == Quantity::EconomicSurplus {
                     opening["economic_surplus"]
                 } else {
                     held
                 };
-                let metric = if quantity == Quantity::NetLosses {
-                    Metric::Column(quantity.name())
-                } else {
-                    Metric::Fall(start, quantity.name())
-                };
+                let (table, metric) = solo_loss(study, measure.variable.quantity, start);
+                if table != output {
+                    continue;
+                }
                 let series = plan.ask.add(maker(metric, block, measure.variable.year));
                 plan.ask.brief.questions.push(question(measure, series)?);
-                plan.measures.push((member, at));
+                plan.measures.push(SoloMeasure { member, at, held: start });
             }
         }
         Ok(plan)
@@ -388,7 +411,9 @@ impl Plan {
                 });
             }
         }
-        for (&(member, at), answer) in self.measures.iter().zip(&findings.answers) {
+        for (&SoloMeasure { member, at, held }, answer) in
+            self.measures.iter().zip(&findings.answers)
+        {
             let measure = &study.members()[member].measures[at];
             let required = (&answer.figure * measure.multiple.unwrap_or(1.0)).estimate();
             results.entity_capital.push(EntityCapitalRow {
@@ -399,7 +424,7 @@ impl Plan {
                 variable: measure.variable.name(),
                 required: required.value,
                 std_error: required.std_error,
-                held: measure.is_capital().then_some(study.members()[member].surplus),
+                held: measure.is_capital().then_some(held),
             });
         }
     }

@@ -54,6 +54,17 @@ pub struct Dividends {
     pub minimum_surplus: f64,
 }
 
+impl Dividends {
+    /// Whether the rule can ever pay anything.
+    pub fn may_be_paid(&self) -> bool {
+        match &self.rule {
+            DividendRule::Fixed(amounts) => amounts.values().iter().any(|&amount| amount > 0.0),
+            DividendRule::ShareOfIncome(share) => *share > 0.0,
+            DividendRule::ExcessSurplus { .. } => true,
+        }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub enum DividendRule {
     Fixed(Yearly<f64>),

@@ -20,6 +20,8 @@ pub struct Group {
     pub order: Vec<usize>,
     /// For each pool, its members with their shares.
     pub pools: Vec<Vec<(usize, f64)>>,
+    /// Whether a cedant bears the deficit of a member that reinsures it.
+    pub has_internal_default: bool,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -98,6 +100,11 @@ impl Study {
     /// The member with this index, or the single company.
     pub fn company(&self, member: usize) -> &Entity {
         self.members().get(member).map_or(&self.entity, |member| &member.entity)
+    }
+
+    /// The single company, or each member of the group.
+    pub fn companies(&self) -> impl Iterator<Item = &Entity> + Clone {
+        (0..self.members().len().max(1)).map(|at| self.company(at))
     }
 
     /// What one unit of a member's currency is worth in the group's, at the opening.

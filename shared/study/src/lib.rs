@@ -17,6 +17,7 @@ mod format;
 mod group;
 mod include;
 mod inputs;
+mod opening;
 mod players;
 mod problems;
 mod programme;

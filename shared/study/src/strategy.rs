@@ -56,7 +56,8 @@ pub struct Comparison {
     /// The index of the measure of capital.
     pub measure: usize,
     pub rbc_ratio: f64,
-    /// The base's opening surplus. A strategy's value is charged for any more that it has.
+    /// The opening statutory surplus at which a strategy has as much capital as the base, on the basis
+    /// of the `variable`. Its value is charged for any more that it has.
     pub base_surplus: f64,
 }
 

@@ -25,6 +25,8 @@ pub struct Study {
     pub dependences: Vec<Dependence>,
     pub shocks: Vec<Shock>,
     pub measures: Vec<Measure>,
+    /// Whether their falls in surplus leave out dividends.
+    pub measures_before_dividends: bool,
     /// Bit i of a coalition's mask is player i.
     pub players: Vec<Player>,
     /// The coalitions that are valued.
@@ -251,6 +253,16 @@ impl Study {
             }
         }
         variables
+    }
+
+    /// The whole's measures, and then each member's own.
+    pub fn every_measure(&self) -> impl Iterator<Item = &Measure> {
+        self.measures.iter().chain(self.members().iter().flat_map(|member| &member.measures))
+    }
+
+    /// The measure that leads the results: the first that can be set against surplus, or else the first.
+    pub fn headline_measure(&self) -> &Measure {
+        self.measures.iter().find(|one| one.is_capital()).unwrap_or(&self.measures[0])
     }
 
     /// The number of coalitions that are valued.

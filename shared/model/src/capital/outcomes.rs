@@ -3,7 +3,7 @@
 use tailrace_math::{Isa, Real, vectorized};
 
 use super::{Company, Workings};
-use crate::accounts::loss;
+
 use crate::record::record;
 use crate::{Block, Output};
 
@@ -37,7 +37,7 @@ impl<S: Isa> Company<'_, S> {
             for year in 1..=horizon {
                 let statement = &self.statements[year];
                 outside = outside * (self.scenario().years[year - 1].cash_return + 1.0)
-                    + statement.dividends;
+                    + self.ledger.whole.dividends(year, comparison.variable);
                 lowest_surplus = lowest_surplus.min(statement.surplus);
                 rbc_margin = rbc_margin.min(
                     statement.surplus - work.required[year].rbc * (comparison.rbc_ratio / 2.0),
@@ -45,7 +45,7 @@ impl<S: Isa> Company<'_, S> {
             }
             let compared = Compared {
                 value: self.statements[horizon].surplus_as(comparison.variable.quantity) + outside,
-                loss: loss(measure.quantity, measure.year, self.statements),
+                loss: self.ledger.whole.measured_loss(study, measure),
                 surplus: self.statements[horizon].surplus,
                 rbc_ratio: work.required[horizon].rbc_ratio,
                 lowest_surplus,

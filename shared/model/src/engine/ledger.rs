@@ -1,7 +1,7 @@
 //! The accounts of each of a company's coalitions, on one vector of paths.
 
 use tailrace_math::{Isa, Real, vectorized};
-use tailrace_study::Quantity;
+use tailrace_study::{Quantity, Variable};
 
 use super::company::{ALL_FACTORS, CompanyModel, Task};
 use super::stages::{Stages, State};
@@ -134,13 +134,13 @@ impl CompanyModel {
                 let is_reported = is_whole && self.task == Task::Report;
                 if is_reported && block.wants(Output::Dealings) {
                     model.keep(group, scenario, (assets, years, false), members);
-                    members.value_participations(group, years);
+                    model.value_solo_accounts(group, years, members);
                     members.note_unsupported(years);
                 }
                 model.keep(group, scenario, (assets, years, true), members);
-                members.consolidate(totals, &mut accounts.statements);
+                members.consolidate(totals, accounts);
                 if is_reported {
-                    members.value_participations(group, years);
+                    model.value_solo_accounts(group, years, members);
                 }
             } else {
                 let portfolio =
@@ -160,8 +160,7 @@ impl CompanyModel {
                 };
                 vectorized!(S, {
                     for (row, variable) in variables.iter().enumerate() {
-                        let loss =
-                            accounts::loss(variable.quantity, variable.year, &accounts.statements);
+                        let loss = accounts.measured_loss(study, *variable);
                         block.put(output, state.first_path, row, column, &[loss]);
                     }
                 })
@@ -196,9 +195,9 @@ impl CompanyModel {
                 self.account((number, years), state, ledger, block);
             }
         }
-        let (first_path, statements) = (state.first_path, &ledger.whole.statements);
+        let first_path = state.first_path;
         vectorized!(S, {
-            let loss = [accounts::loss(measure.quantity, measure.year, statements)];
+            let loss = [ledger.whole.measured_loss(study, measure)];
             let (rows, column, factors) = match self.task {
                 Task::Report if block.wants(Output::Uncovered) => {
                     (0..study.entity.treaties.len(), 0, Some(ALL_FACTORS))
@@ -213,7 +212,8 @@ impl CompanyModel {
             }
             if let Some(column) = factors.filter(|_| block.wants(Output::Factors)) {
                 for year in 1..=study.years {
-                    let loss = accounts::loss(Quantity::EconomicSurplus, year, statements);
+                    let loss =
+                        ledger.whole.loss(Variable { quantity: Quantity::EconomicSurplus, year });
                     block.put(Output::Factors, first_path, year - 1, column, &[loss]);
                 }
             }

@@ -6,6 +6,7 @@
 
 mod cessions;
 mod consolidation;
+mod default;
 mod transfers;
 
 use tailrace_math::{Isa, Real, vectorized};
@@ -17,6 +18,7 @@ use crate::investments::Portfolio;
 use crate::record::record;
 use crate::reinsurance::{StopLosses, assumers};
 use crate::underwriting::Flows;
+use default::OnEachBasis;
 use transfers::Transfers;
 
 record! {
@@ -50,6 +52,14 @@ record! {
         minority_interest: Money,
         /// Its surplus if no entity of the group were ever supported.
         surplus_without_support: Money,
+        /// Under `internal_default`, what its reinsurers within the group cannot pay it. It is in `other_liabilities`.
+        unrecoverable: Money,
+        /// Its surplus with all the dividends that it has paid added back.
+        surplus_before_dividends: Money,
+        /// The same for its `ultimate_surplus`.
+        ultimate_surplus_before_dividends: Money,
+        /// The same for its `economic_surplus`.
+        economic_surplus_before_dividends: Money,
     }
 }
 
@@ -75,6 +85,10 @@ pub(crate) struct Entity<S: Isa> {
     pub(crate) dealings: Vec<Dealings<S>>,
     /// Its subsidiaries at ultimate, and on the economic basis.
     participations: Vec<[Real<S>; 2]>,
+    /// What it pays to all its owners, with reserves as booked and at ultimate.
+    dividends: Vec<[Real<S>; 2]>,
+    /// What its reinsurers within the group cannot pay it.
+    unrecoverable: Vec<OnEachBasis<S>>,
 }
 
 pub(crate) struct GroupLedger<S: Isa> {
@@ -144,6 +158,8 @@ impl GroupModel {
             own: Accounts::new(years),
             dealings: vec![Dealings::zero(); years + 1],
             participations: vec![[Real::zero(); 2]; years + 1],
+            dividends: vec![[Real::zero(); 2]; years + 1],
+            unrecoverable: vec![OnEachBasis::zero(); years + 1],
         };
         GroupLedger {
             members: (0..count).map(entity).collect(),
@@ -154,6 +170,22 @@ impl GroupModel {
             transfers: vec![[Transfers::none(); 2]; count],
             doubled: flows,
         }
+    }
+
+    /// Completes the members' solo accounts for the first `years`, once their own have been kept.
+    pub(crate) fn value_solo_accounts<S: Isa>(
+        &self,
+        group: &Group,
+        years: usize,
+        ledger: &mut GroupLedger<S>,
+    ) {
+        ledger.members.iter_mut().for_each(|member| member.unrecoverable.fill(OnEachBasis::zero()));
+        ledger.value_participations(group, years);
+        if group.has_internal_default {
+            (1..=years).for_each(|year| self.pass_deficits_back(year, ledger));
+            ledger.value_participations(group, years);
+        }
+        ledger.note_before_dividends(years);
     }
 
     /// Keeps every member's own accounts for the first `years`. Bit i of `assets` is set if member i has
@@ -223,21 +255,26 @@ impl GroupModel {
 }
 
 impl<S: Isa> Entity<S> {
-    /// Its accounts with its subsidiaries. [`GroupLedger::value_participations`] must have been called.
+    /// Its accounts with its subsidiaries. [`GroupModel::value_solo_accounts`] must have been called.
     #[inline(always)]
     pub(crate) fn solo(&self, year: usize) -> Statement<S> {
         let (own, dealings) = (self.own.statements[year], &self.dealings[year]);
         let (held, before) =
             (dealings.participations, self.dealings[year.saturating_sub(1)].participations);
+        let lost = &self.unrecoverable[year];
+        let written_down = lost.statutory - self.unrecoverable[year.saturating_sub(1)].statutory;
         Statement {
             total_assets: own.total_assets + held,
+            total_liabilities: own.total_liabilities + lost.statutory,
+            other_liabilities: own.other_liabilities + lost.statutory,
             other_assets: own.other_assets + held,
-            surplus: own.surplus + held,
-            ultimate_surplus: own.ultimate_surplus + self.participations[year][0],
-            economic_surplus: own.economic_surplus + self.participations[year][1],
+            surplus: own.surplus + held - lost.statutory,
+            ultimate_surplus: own.ultimate_surplus + self.participations[year][0] - lost.ultimate,
+            economic_surplus: own.economic_surplus + self.participations[year][1] - lost.economic,
             investment_income: own.investment_income + dealings.dividends_received,
             net_income: own.net_income + dealings.dividends_received,
-            unrealised_gains: own.unrealised_gains + (held - before - dealings.support_given),
+            unrealised_gains: own.unrealised_gains + (held - before - dealings.support_given)
+                - written_down,
             dividends: own.dividends + (dealings.dividends_received - dealings.support_given),
             ..own
         }

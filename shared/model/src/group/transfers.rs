@@ -96,7 +96,8 @@ pub(super) fn make<S: Isa>(
             transfers[at][basis] = own;
         }
     }
-    for ((member, own), [booked, _]) in group.members.iter().zip(members).zip(&*transfers) {
+    for ((member, own), [booked, ultimate]) in group.members.iter().zip(members).zip(&*transfers) {
+        own.dividends[year] = [booked.paid, ultimate.paid];
         let dealings = &mut own.dealings[year];
         dealings.dividends_paid = booked.paid * member.parent.map_or(0.0, |_| member.ownership);
         (dealings.dividends_received, dealings.support_received, dealings.support_given) =

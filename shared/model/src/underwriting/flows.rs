@@ -57,6 +57,12 @@ impl<S: Isa> Flows<S> {
             - self.expenses
     }
 
+    /// What discounting takes off the booked reserves.
+    #[inline(always)]
+    pub(crate) fn discount(&self) -> Real<S> {
+        self.loss_reserves - self.discounted_reserves
+    }
+
     /// Fills `totals` by year with the sum of these `lines`.
     #[inline(always)]
     pub(crate) fn add_up<'a>(

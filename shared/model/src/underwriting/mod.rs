@@ -57,10 +57,10 @@ pub(crate) struct Gross<S: Isa> {
 }
 
 impl<S: Isa> Gross<S> {
-    /// What the opening reserves will cost beyond their booked amount, as it stands at the end of `year`.
+    /// Where the opening reserves stand at the end of `year`.
     #[inline(always)]
-    pub(crate) fn development(&self, year: usize) -> Real<S> {
-        self.reserves[year].paid + self.reserves[year].ultimate - self.reserves[0].booked
+    pub(crate) fn opening_reserves(&self, year: usize) -> &Standing<S> {
+        &self.reserves[year]
     }
 }
 

@@ -89,6 +89,29 @@ impl LineModel {
             * (unit.paid + unit.ultimate)
     }
 
+    /// Where an accident year's core losses, large claims and events stand at the end of `year`, before
+    /// reinsurance.
+    #[inline(always)]
+    pub(crate) fn gross_standings<S: Isa>(
+        &self,
+        index: usize,
+        year: usize,
+        scenario: &Scenario<S>,
+        gross: &Gross<S>,
+        [claims, events]: [&Row<S>; 2],
+    ) -> [Standing<S>; 3] {
+        let prices = scenario.prices.index(self.line.inflation_sensitivity).actual[index + 1];
+        let (core, unit) = (gross.core[index], &gross.units[index][year]);
+        let (claims, events) =
+            (claims.outcomes[index].gross / prices, events.outcomes[index].gross / prices);
+        let hidden = core.shortfall * self.unrecognised[year - index];
+        [
+            unit.scaled(core.amount, core.amount - hidden),
+            unit.scaled(claims, claims),
+            unit.scaled(events, events),
+        ]
+    }
+
     /// Fills `lost` by year with the recoveries that defaults have cost.
     #[inline(always)]
     fn uncollected<S: Isa>(

@@ -18,7 +18,7 @@ row! {
         required: f64 = "money",
         /// The Monte Carlo standard error of `required`.
         std_error: Option<f64> = "money",
-        /// Its opening statutory surplus, with its subsidiaries. Null for a measure that is not capital.
+        /// Its opening surplus with its subsidiaries: economic for a measure of `economic_surplus`, and otherwise statutory. Null for a measure that is not capital.
         held: Option<f64> = "money",
     }
 }

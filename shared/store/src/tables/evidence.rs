@@ -38,6 +38,20 @@ row! {
         tail_mean: f64 = "the driver's",
         /// The Monte Carlo standard error of `tail_mean`.
         std_error: Option<f64> = "the driver's",
+        /// Its part of the first measure, by Euler's rule. The parts add up to that of `loss`, which is the measure. Null for a ratio.
+        capital: Option<f64> = "money",
+        /// The Monte Carlo standard error of `capital`.
+        capital_std_error: Option<f64> = "money",
+    }
+}
+
+/// 1 if more of this column of `drivers` adds to the loss, and −1 if it offsets it. `None` if the column
+/// is no part of the loss.
+pub fn sign_of_driver(driver: &str) -> Option<f64> {
+    match driver {
+        "loss" | "inflation" | "ten_year_yield" | "common_stock_return" => None,
+        "recoveries" | "investment_result" => Some(-1.0),
+        _ => Some(1.0),
     }
 }
 

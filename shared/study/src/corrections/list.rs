@@ -1,6 +1,7 @@
 //! Every correction, in the order of the upgrade page.
 
 use super::{Correction, Reach, Release};
+use crate::{Quantity, Variable};
 
 const RELEASE_0_4: Release = Release([0, 4, 0]);
 
@@ -15,6 +16,10 @@ pub static CORRECTIONS: &[&Correction] = &[
     &NET_RESERVE_TERMS,
     &RECOVERY_DISCOUNT,
     &TREATY_TERMS,
+    &COMPARED_CAPITAL,
+    &COMPARED_DIVIDENDS,
+    &HELD_CAPITAL,
+    &DRIVERS_BASIS,
 ];
 
 pub static INFINITE_FIGURES: Correction = Correction {
@@ -110,4 +115,49 @@ pub static TREATY_TERMS: Correction = Correction {
     fault: "A cover on reserves was accepted with terms that it could not have.",
     affects: "A `rate` that changes by year, or ratios to reserves that earlier covers take in full.",
     bears_on: |_| false,
+};
+
+pub static COMPARED_CAPITAL: Correction = Correction {
+    name: "compared_capital",
+    since: RELEASE_0_4,
+    reach: Reach::Results,
+    fault: "A strategy's economic value was charged for its extra capital at book value.",
+    affects: "A strategy that changes the gap between the market and book values of investments, when strategies are compared on `economic_surplus`.",
+    bears_on: |_| false,
+};
+
+pub static COMPARED_DIVIDENDS: Correction = Correction {
+    name: "compared_dividends",
+    since: RELEASE_0_4,
+    reach: Reach::Results,
+    fault: "A strategy's ultimate surplus had the booked dividend added back, and not its own.",
+    affects: "Strategies that are compared on `ultimate_surplus`, with a dividend rule.",
+    bears_on: |study| {
+        study.comparison.variable.quantity == Quantity::UltimateSurplus
+            && !study.strategies.is_empty()
+            && study.cases().any(|case| case.1.companies().any(|one| one.dividends.may_be_paid()))
+    },
+};
+
+pub static HELD_CAPITAL: Correction = Correction {
+    name: "held_capital",
+    since: RELEASE_0_4,
+    reach: Reach::Results,
+    fault: "Capital by an economic measure was set against statutory surplus.",
+    affects: "A measure of `economic_surplus`. The summary and the report of a stored run now use economic surplus, and its `entity_capital.held` stays as it was.",
+    bears_on: |study| {
+        study.every_measure().any(|one| one.variable.quantity == Quantity::EconomicSurplus)
+    },
+};
+
+pub static DRIVERS_BASIS: Correction = Correction {
+    name: "drivers_basis",
+    since: RELEASE_0_4,
+    reach: Reach::Results,
+    fault: "The drivers of the worst paths were at ultimate and at book value, whatever the measure's basis.",
+    affects: "A first measure of `surplus` or `economic_surplus`, or of a year after the first.",
+    bears_on: |study| {
+        let Variable { quantity, year } = study.measures[0].variable;
+        year > 1 || matches!(quantity, Quantity::Surplus | Quantity::EconomicSurplus)
+    },
 };

@@ -10,6 +10,7 @@ pub(super) static GROUP: Table = table("group", "What belongs to the group as a 
     optional("treaty", Kind::Tables(&TREATY), "Treaties with outside reinsurers on several entities' lines, each named `ENTITY.LINE`. The keys are those of `[[entity.treaty]]`."),
     optional("reinsurer", Kind::Tables(&REINSURER), "Reinsurers of those treaties that can default, as `[[entity.reinsurer]]`."),
     sections("pool", &POOL),
+    key("internal_default", Kind::Flag, Need::False, "An entity in deficit fails to pay that much of its treaties within the group, and its cedants' own accounts bear the loss."),
 ]);
 
 #[rustfmt::skip]

@@ -25,6 +25,7 @@ pub(crate) static STUDY: Table = table("study", "A Tailrace study.", &[
     optional("accept_warnings", Kind::Texts, "The [warnings](warnings.md) that are understood and meant, each as `NAME` or `NAME:SUBJECT`. `--strict` fails on any other."),
     choice("scenario_order", &["file", "mixed"], "The order in which paths take the scenarios of files. `mixed` makes any number of paths a fair sample of a sorted file."),
     optional("holdout", Kind::Choice(&["search", "check"]), "Use only one of two halves of every file of scenarios and year-event table. `tailrace optimize` searches on one, and measures its choices on the other."),
+    key("measure_before_dividends", Kind::Flag, Need::False, "Every measure of a fall in surplus leaves out the dividends paid to owners, so that a dividend rule cannot hide risk."),
     section("economy", &ECONOMY),
     key("entity", Kind::Tables(&ENTITY), Need::Unless("include"), "The company, or each company of a group."),
     section("group", &super::group::GROUP),

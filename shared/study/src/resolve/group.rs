@@ -361,6 +361,15 @@ impl Resolver<'_> {
         whole.opening = consolidated(&members);
         self.add_treaties(&mut whole, catastrophes);
         let currency = table.has("currency").then(|| table.text("currency").into());
-        Some((whole, Group { pools: self.pools(), currency, members, order }))
+        Some((
+            whole,
+            Group {
+                pools: self.pools(),
+                has_internal_default: table.flag("internal_default"),
+                currency,
+                members,
+                order,
+            },
+        ))
     }
 }

@@ -149,6 +149,7 @@ impl Resolver<'_> {
             equilibrium: self.equilibrium(&entity.lines, cash_yield),
             friction: self.friction(&economy),
             name: root.text("name").into(),
+            measures_before_dividends: root.flag("measure_before_dividends"),
             unit: root.has("unit").then(|| root.text("unit").into()),
             first_year: root.whole("first_year"),
             years: self.years,

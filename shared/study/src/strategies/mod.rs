@@ -17,7 +17,8 @@ use crate::format::MAX_STRATEGIES;
 use crate::problems::{Problems, Span};
 use crate::section::Section;
 use crate::{
-    BASE_STRATEGY, Cover, Layer, ReadFile, Role, Scope, Strategy, Study, checked, resolve, warnings,
+    BASE_STRATEGY, Cover, Layer, Quantity, ReadFile, Role, Scope, Strategy, Study, checked,
+    corrections, resolve, warnings,
 };
 
 struct Expander<'a> {
@@ -114,6 +115,14 @@ impl Expander<'_> {
             return None;
         }
         study.comparison.base_surplus = old.opening.surplus;
+        // On the economic basis, capital that is paid in counts at its market value.
+        let unstated = self.base.unstated_surplus(&self.base) - self.base.unstated_surplus(&study);
+        if study.comparison.variable.quantity == Quantity::EconomicSurplus
+            && unstated != 0.0
+            && self.inputs.applies(&corrections::COMPARED_CAPITAL)
+        {
+            study.comparison.base_surplus += unstated;
+        }
         Some(study)
     }
 
