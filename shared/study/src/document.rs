@@ -48,6 +48,16 @@ impl Given {
 }
 
 impl Node {
+    /// Whether it, or any value within it, was written at `span`.
+    pub(crate) fn has_part_at(&self, span: &Span) -> bool {
+        self.span == *span
+            || match &self.value {
+                Given::List(items) => items.iter().any(|item| item.has_part_at(span)),
+                Given::Table(entries) => entries.0.iter().any(|entry| entry.node.has_part_at(span)),
+                _ => false,
+            }
+    }
+
     fn new(given: &Spanned<DeValue>, offset: usize) -> Node {
         let value = match given.get_ref() {
             DeValue::Integer(integer) => {

@@ -108,6 +108,11 @@ impl AssetClass {
         matches!(self.kind, AssetKind::Bond { .. })
     }
 
+    /// Whether the company has any of it at the opening, or aims to.
+    pub fn may_be_held(&self) -> bool {
+        self.market_value > 0.0 || self.target_weight > 0.0
+    }
+
     pub fn statement_value(&self) -> f64 {
         if self.is_carried_at_book() { self.book_value } else { self.market_value }
     }
@@ -129,6 +134,8 @@ pub struct Line {
     pub large_claims: Vec<Occurrences>,
     pub reserves: Vec<Reserve>,
     pub reserve_correlation: f64,
+    /// If its amounts of loss follow its premium, the earned premium that they are stated at.
+    pub losses_at_premium: Option<f64>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -174,6 +181,11 @@ pub struct Reserve {
 }
 
 impl Line {
+    /// What its amounts of core and catastrophe loss are multiplied by, in the year with this index.
+    pub fn exposure(&self, index: usize) -> f64 {
+        self.losses_at_premium.map_or(1.0, |stated| self.premium.planned_earned(index) / stated)
+    }
+
     pub fn opening_reserve(&self) -> f64 {
         self.reserves.iter().fold(0.0, |total, reserve| total + reserve.amount)
     }

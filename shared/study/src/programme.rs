@@ -52,6 +52,17 @@ impl Treaty {
 }
 
 impl Layer {
+    /// The same cover, for nothing.
+    pub(crate) fn without_price(&self) -> Layer {
+        Layer {
+            premium: Yearly::same(0.0),
+            rate: Yearly::same(0.0),
+            load: None,
+            reinstatements: Vec::new(),
+            ..self.clone()
+        }
+    }
+
     /// What it pays on one `loss`, or on a total, if it has paid nothing before.
     pub(crate) fn recovery(&self, loss: f64) -> f64 {
         let in_layer = (loss - self.excess).clamp(0.0, self.limit);

@@ -98,6 +98,8 @@ pub struct Varied {
     pub range: [f64; 2],
     /// Its value at the start, if it has one number there.
     pub base: Option<f64>,
+    /// Whether the key takes only whole numbers.
+    pub is_whole: bool,
 }
 
 impl Study {
@@ -110,6 +112,14 @@ impl Study {
     /// The case that an optimisation starts from.
     pub fn optimized(&self) -> &Study {
         self.cases().find(|case| case.0 == self.optimization.from).map_or(self, |case| case.1)
+    }
+
+    /// Whether it has a stress on the markets, and an asset class that takes its returns from a file.
+    pub fn stresses_columns(&self) -> bool {
+        let crate::Stress { interest, spread, common_stock, preferred_stock, .. } =
+            self.economy.stress;
+        [interest, spread, common_stock, preferred_stock] != [0.0; 4]
+            && self.entity.assets.iter().any(|class| class.column.is_some())
     }
 
     /// The same without its strategies.

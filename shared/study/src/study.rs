@@ -46,6 +46,8 @@ pub struct Study {
     pub scope: Scope,
     pub comparison: Comparison,
     pub optimization: Optimization,
+    /// For a point that an optimisation chose, whether it met the limits in the search.
+    pub meets_constraints: Option<bool>,
     pub pilot: PilotSize,
     pub quantiles: Vec<f64>,
     pub tail_levels: Vec<f64>,

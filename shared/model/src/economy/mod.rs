@@ -93,6 +93,8 @@ pub(crate) struct EconomyModel {
     classes: Vec<(AssetKind, bool)>,
     /// By class, the file's column of its returns.
     class_columns: Vec<Option<usize>>,
+    /// Under a stress, if any class has such a column: the same economy with neither.
+    unstressed: Option<Box<EconomyModel>>,
     horizon: usize,
     run_off: usize,
     is_random: bool,
@@ -118,6 +120,8 @@ pub(crate) struct Scenario<S: Isa> {
     /// The same of the corporate spread and of the municipal ratio.
     issuer_states: Vec<[Real<S>; 2]>,
     is_filled: bool,
+    /// The scenario of [`EconomyModel::unstressed`].
+    unstressed: Option<Box<Scenario<S>>>,
     /// By term.
     trial_prices: Vec<Real<S>>,
     /// By issuer, year and term. Empty for an issuer whose returns are not needed.
@@ -159,7 +163,14 @@ impl EconomyModel {
             .into_iter()
             .chain(economy.currencies.iter().map(|one| one.volatility))
             .any(|volatility| volatility > 0.0);
+        let unstressed = study.stresses_columns().then(|| {
+            let mut calm = study.alone();
+            calm.economy.stress = Default::default();
+            calm.entity.assets.iter_mut().for_each(|class| class.column = None);
+            Box::new(EconomyModel::new(&calm, key, live))
+        });
         EconomyModel {
+            unstressed,
             currency_keys: [key.child("currencies")].into_iter().chain(currencies).collect(),
             class_columns: study.entity.assets.iter().map(|class| class.column).collect(),
             inflation: InflationModel::new(study, run_off, [keys[0], key.child("inflation")]),
@@ -194,6 +205,7 @@ impl EconomyModel {
     /// Makes it price whatever the study's company may hold.
     pub(crate) fn serve(&mut self, study: &Study, every_class: bool) {
         self.every_class |= every_class;
+        self.unstressed.iter_mut().for_each(|calm| calm.serve(study, every_class));
         for ((_, is_held), class) in self.classes.iter_mut().zip(&study.entity.assets) {
             *is_held |= study.minimum_variance_year.is_some()
                 || class.market_value + class.target_weight + class.minimum_risk_weight > 0.0;
@@ -249,6 +261,7 @@ impl EconomyModel {
                 .unwrap_or_default(),
             zero_prices,
             is_filled: false,
+            unstressed: self.unstressed.as_ref().map(|calm| Box::new(calm.scenario())),
         }
     }
 
@@ -267,6 +280,11 @@ impl EconomyModel {
         self.markets(first_path, file, scenario);
         self.exchange(first_path, file, &mut scenario.exchange);
         self.curves(scenario);
+        if let Some((calm, its_scenario)) =
+            self.unstressed.as_ref().zip(scenario.unstressed.as_mut())
+        {
+            calm.simulate(first_path, its_scenario);
+        }
         self.returns(file, scenario);
         if self.every_class {
             self.deflate(scenario);
@@ -303,9 +321,7 @@ impl EconomyModel {
         vectorized!(S, {
             for (index, returns) in scenario.returns.iter_mut().enumerate() {
                 let year = &scenario.years[index];
-                for ((&(kind, _), out), &column) in
-                    self.classes.iter().zip(returns).zip(&self.class_columns)
-                {
+                for (class, (&(kind, _), out)) in self.classes.iter().zip(returns).enumerate() {
                     let mut default_loss = Real::zero();
                     let (mut income, mut price) = match kind {
                         AssetKind::Cash => (year.cash_return, Real::splat(1.0)),
@@ -327,7 +343,14 @@ impl EconomyModel {
                             par_bond(maturity, &prices[index], &prices[index + 1])
                         }
                     };
-                    if let Some(total) = file.column::<S>(column, index + 1) {
+                    if let Some(mut total) = file.column::<S>(self.class_columns[class], index + 1)
+                    {
+                        // A stress changes the column's growth by the factor that it changes the model's.
+                        if let Some(calm) = &scenario.unstressed {
+                            let usual = calm.returns[index][class].total_return;
+                            let stressed = income + (price - 1.0) - price * default_loss;
+                            total += (total + 1.0) * (stressed - usual).share_of(usual + 1.0);
+                        }
                         income =
                             if kind == AssetKind::Cash { total } else { income.min(total + 1.0) };
                         (price, default_loss) = (total - income + 1.0, Real::zero());

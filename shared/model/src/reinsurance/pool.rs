@@ -74,7 +74,8 @@ struct Part {
     source: usize,
     column: usize,
     line: usize,
-    share: f64,
+    /// By index.
+    shares: Vec<f64>,
     inflation_sensitivity: f64,
 }
 
@@ -201,12 +202,16 @@ impl Pool {
                         if has_columns { at } else { 0 },
                         entity.lines[line].inflation_sensitivity,
                     );
+                    // Large claims follow exposure in their number, and events in their size.
+                    let exposure =
+                        |index| if is_of_events { entity.lines[line].exposure(index) } else { 1.0 };
+                    let shares = (0..study.years).map(|index| share * exposure(index)).collect();
                     parts.push(Part {
                         id: source,
                         source,
                         column,
                         line,
-                        share,
+                        shares,
                         inflation_sensitivity,
                     });
                 }
@@ -287,7 +292,7 @@ impl Pool {
         vectorized!(S, {
             for (part, state) in self.parts.iter().zip(&mut *states) {
                 let prices = prices.index(part.inflation_sensitivity).actual[index + 1];
-                state.reset((part.source, part.column), prices * part.share, drawn);
+                state.reset((part.source, part.column), prices * part.shares[index], drawn);
                 state.row = members
                     .binary_search_by_key(&part.line, |member| member.0)
                     .ok()

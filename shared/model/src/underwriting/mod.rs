@@ -204,8 +204,11 @@ impl LineModel {
             let value = drawn + carried;
             (last, before_last) = (value - distribution.mean(), last);
 
-            let exposure =
-                if core.is_loss_ratio { self.line.premium.planned_earned(index) } else { 1.0 };
+            let exposure = if core.is_loss_ratio {
+                self.line.premium.planned_earned(index)
+            } else {
+                self.line.exposure(index)
+            };
             let amount = value * draw.shock * exposure;
             let expected = (carried + distribution.mean()) * (self.mean_shocks[index] * exposure);
             *out = Estimate { amount, shortfall: amount - expected };

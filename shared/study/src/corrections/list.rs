@@ -20,6 +20,9 @@ pub static CORRECTIONS: &[&Correction] = &[
     &COMPARED_DIVIDENDS,
     &HELD_CAPITAL,
     &DRIVERS_BASIS,
+    &STRESSED_COLUMNS,
+    &WEIGHTS_AFTER_MIX,
+    &FURTHER_ASSUMPTIONS,
 ];
 
 pub static INFINITE_FIGURES: Correction = Correction {
@@ -160,4 +163,31 @@ pub static DRIVERS_BASIS: Correction = Correction {
         let Variable { quantity, year } = study.measures[0].variable;
         year > 1 || matches!(quantity, Quantity::Surplus | Quantity::EconomicSurplus)
     },
+};
+
+pub static STRESSED_COLUMNS: Correction = Correction {
+    name: "stressed_columns",
+    since: RELEASE_0_4,
+    reach: Reach::Paths,
+    fault: "A stress left alone any asset class that has its own column of scenarios.",
+    affects: "A `[[stress]]` on the markets, with a `scenario_column` on an asset class.",
+    bears_on: |study| study.stresses_columns(),
+};
+
+pub static WEIGHTS_AFTER_MIX: Correction = Correction {
+    name: "weights_after_mix",
+    since: RELEASE_0_4,
+    reach: Reach::Paths,
+    fault: "A strategy's `target_weight` was ignored if an earlier strategy had given an `asset_mix`.",
+    affects: "A strategy or a grid that sets a `target_weight` on top of an `asset_mix`.",
+    bears_on: |_| false,
+};
+
+pub static FURTHER_ASSUMPTIONS: Correction = Correction {
+    name: "further_assumptions",
+    since: RELEASE_0_4,
+    reach: Reach::Results,
+    fault: "The ranking of assumptions left out files of losses, currencies, yields, expenses, recovery rates and figures that are given with no distribution.",
+    affects: "`[sensitivity]` without `keys`.",
+    bears_on: |_| false,
 };

@@ -98,6 +98,7 @@ static LINE: Table = table("line", "A line of business. Losses include their adj
     number("payment_volatility", Bounds(0.0, 0.9), 0.0, "The deviation of a year's speed of payment, relative to the smaller of what the pattern pays and what it leaves."),
     number("inflation_sensitivity", SENSITIVITY, 1.0, "How strongly unpaid losses follow unexpected inflation: 1 is in full."),
     number("recognition", FRACTION, 1.0, "The share of the gap between true and booked reserves that is recognised each year."),
+    optional("losses_at_premium", Kind::Number(Bounds(1e-9, LARGEST)), "The earned premium at which its amounts of loss are stated. Core amounts, its share of catastrophes and the expected number of large claims then follow each year's planned earned premium."),
     section("premium", &PREMIUM),
     section("expenses", &EXPENSES),
     section("core", &CORE),

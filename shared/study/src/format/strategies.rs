@@ -17,6 +17,7 @@ pub(crate) static STRATEGY: Table = table("strategy", "A named change to the stu
     optional("extra_capital", Kind::Number(SIGNED), "Cash paid in at the opening, or taken out if it is negative."),
     sections("grid", &GRID),
     optional("versus", Kind::Text, "The earlier strategy that its trade-off ratios are taken against. The default is the point before on a grid of one key, and otherwise the base."),
+    optional("meets_constraints", Kind::Flag, "Written by `tailrace optimize` for each point that it chooses: whether the point met the limits of `[optimize]` in the search."),
     choice("tables", &["all", "company", "comparison"], "Its results: those of the study run alone, only the whole company's statistics and adequacy, or only its rows of the comparison."),
 ]);
 
@@ -47,7 +48,7 @@ pub(super) static STRESS: Table = table("stress", "Fixed shocks in one year, on 
 #[rustfmt::skip]
 pub(super) static SENSITIVITY: Table = table("sensitivity", "With this table, each assumption is moved down and up, and they are ranked by their effect on capital.", &[
     number("change", Bounds(0.001, 0.9), 0.1, "The share of itself by which each is moved."),
-    optional("keys", Kind::Texts, "The assumptions. The default is every parameter of the economy, the losses and their dependence that the file gives."),
+    optional("keys", Kind::Texts, "The assumptions. The default is every parameter of the economy, the currencies, the losses, their dependence, the expenses and the reinsurers that the study gives, and the `scale` of each file of losses."),
 ]);
 
 #[rustfmt::skip]

@@ -6,7 +6,7 @@ use tailrace_math::{Count, Distribution, Law, ParameterError};
 
 use super::{Resolver, in_year, rounded};
 use crate::section::{Item, Section, Value};
-use crate::{Occurrences, Yearly, warnings};
+use crate::{Line, Occurrences, Yearly, warnings};
 
 /// Keys whose lists are not by year.
 const VALUE_LISTS: [&str; 2] = ["values", "probabilities"];
@@ -55,7 +55,15 @@ fn distribution(item: &Item, index: usize) -> Result<Distribution, ParameterErro
     Distribution::new(law(table, index)?, limit)
 }
 
-fn count(item: &Item, index: usize) -> Result<Count, ParameterError> {
+/// With an `exposure`, the mean is that many times the one given, and any contagion stays the same.
+fn count(item: &Item, index: usize, exposure: Option<f64>) -> Result<Count, ParameterError> {
+    if exposure.is_some()
+        && item.table().is_none_or(|table| table.text("distribution") == "binomial")
+    {
+        return Err(ParameterError(
+            "under `losses_at_premium`, a count must be Poisson or negative binomial".into(),
+        ));
+    }
     let Some(table) = item.table() else {
         let fixed = in_year(item, index);
         if fixed.fract() != 0.0 {
@@ -68,14 +76,15 @@ fn count(item: &Item, index: usize) -> Result<Count, ParameterError> {
     };
     let get = |key: &str| in_year(table.get(key), index);
     let (mean, std_dev) = (get("mean"), get("std_dev"));
+    let exposed = mean * exposure.unwrap_or(1.0);
     match table.text("distribution") {
-        "poisson" => Count::poisson(mean),
+        "poisson" => Count::poisson(exposed),
         "binomial" => {
             Count::binomial(table.whole("trials").unwrap_or(0) as u32, get("probability"))
         }
-        _ if table.has("contagion") => Count::negative_binomial(mean, get("contagion")),
+        _ if table.has("contagion") => Count::negative_binomial(exposed, get("contagion")),
         _ if mean == 0.0 => Count::poisson(0.0),
-        _ => Count::negative_binomial(mean, (std_dev * std_dev - mean) / (mean * mean)),
+        _ => Count::negative_binomial(exposed, (std_dev * std_dev - mean) / (mean * mean)),
     }
 }
 
@@ -84,7 +93,8 @@ impl Resolver<'_> {
     fn each_year<T>(
         &mut self,
         item: &Item,
-        build: fn(&Item, usize) -> Result<T, ParameterError>,
+        is_by_year: bool,
+        build: impl Fn(&Item, usize) -> Result<T, ParameterError>,
     ) -> Option<Yearly<T>> {
         if !item.is_sound() {
             return None;
@@ -96,7 +106,7 @@ impl Resolver<'_> {
                 _ => "",
             };
         }
-        let years = if varies(item) { self.years } else { 1 };
+        let years = if is_by_year { self.years } else { 1 };
         let mut built = Vec::new();
         for index in 0..years {
             match build(item, index) {
@@ -128,8 +138,9 @@ impl Resolver<'_> {
     }
 
     pub(super) fn distribution(&mut self, item: &Item) -> Yearly<Distribution> {
-        let built =
-            self.with_observations(item).and_then(|item| self.each_year(&item, distribution));
+        let built = self
+            .with_observations(item)
+            .and_then(|item| self.each_year(&item, varies(&item), distribution));
         let built = built.unwrap_or_else(|| Yearly::same(Distribution::constant(f64::NAN)));
         if !built.values().iter().all(Distribution::has_finite_variance) {
             self.problems
@@ -169,11 +180,23 @@ impl Resolver<'_> {
     }
 
     pub(super) fn occurrences(&mut self, table: &Section) -> Option<Occurrences> {
+        self.exposed_occurrences(table, None)
+    }
+
+    pub(super) fn large_claims(&mut self, table: &Section, line: &Line) -> Option<Occurrences> {
+        self.exposed_occurrences(table, line.losses_at_premium.map(|_| line))
+    }
+
+    /// With a `line`, their number follows its premium.
+    fn exposed_occurrences(&mut self, table: &Section, line: Option<&Line>) -> Option<Occurrences> {
         let severity = self.distribution(table.get("severity"));
         if severity.values().iter().any(|distribution| distribution.least() < 0.0) {
             self.problems.error(table.span_of("severity"), "this severity can be negative");
         }
-        let frequency = self.each_year(table.get("frequency"), count)?;
+        let given = table.get("frequency");
+        let in_year =
+            |item: &Item, index: usize| count(item, index, line.map(|line| line.exposure(index)));
+        let frequency = self.each_year(given, varies(given) || line.is_some(), in_year)?;
         Some(Occurrences { name: table.text("name").into(), frequency, severity })
     }
 }

@@ -41,8 +41,9 @@ impl Resolver<'_> {
             (expenses("commission"), expenses("variable"), expenses("fixed"));
         let groups = table.tables("large_claims");
         self.unique_names("a group of large claims", &groups);
-        Line {
+        let mut line = Line {
             name: table.text("name").into(),
+            losses_at_premium: table.optional_number("losses_at_premium"),
             payment_pattern: self.payment_pattern(table),
             payment_speed: self.payment_speed(table),
             inflation_sensitivity: table.number("inflation_sensitivity"),
@@ -52,13 +53,16 @@ impl Resolver<'_> {
             ),
             fixed_expenses,
             core: table.table("core").and_then(|core| self.core(core, &premium)),
-            large_claims: groups.into_iter().filter_map(|group| self.occurrences(group)).collect(),
+            large_claims: Vec::new(),
             reserves: table
                 .table("reserves")
                 .map_or(Vec::new(), |given| self.reserves(table, given)),
             reserve_correlation: table.nested_number("reserves", "correlation"),
             premium,
-        }
+        };
+        line.large_claims =
+            groups.into_iter().filter_map(|group| self.large_claims(group, &line)).collect();
+        line
     }
 
     fn nested_yearly(&self, line: &Section, table: &str, key: &str) -> Yearly<f64> {

@@ -11,6 +11,7 @@ mod comparison;
 mod defaults;
 mod dependence;
 mod distributions;
+mod doubts;
 mod economy;
 mod files;
 mod formulas;
@@ -26,6 +27,7 @@ mod sampling;
 mod scenarios;
 mod treaties;
 
+pub(crate) use doubts::{GREAT_CHANGE, fixed_losses};
 pub(crate) use files::Inputs;
 
 use crate::problems::{Problems, Span};
@@ -144,6 +146,7 @@ impl Resolver<'_> {
             strategies: Default::default(),
             scope: Scope::All,
             optimization: Default::default(),
+            meets_constraints: None,
             formulas: self.formulas(&entity.assets),
             pricing: self.pricing(&entity, &measures, cash_yield),
             equilibrium: self.equilibrium(&entity.lines, cash_yield),
@@ -182,6 +185,10 @@ impl Resolver<'_> {
         };
         self.settle_programme(&mut study);
         self.sample_files(&mut study);
+        // Stand-ins for refused values would only raise false doubts.
+        if !self.problems.has_errors() {
+            self.warn_of_doubts(&study);
+        }
         Some(study)
     }
 

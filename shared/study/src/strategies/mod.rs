@@ -3,6 +3,7 @@
 //! A strategy edits a copy of the document, which is then checked and resolved like any other. So
 //! it can change any key, and its mistakes are shown where they were written.
 
+mod doubts;
 mod edit;
 mod grid;
 mod keys;
@@ -17,8 +18,7 @@ use crate::format::MAX_STRATEGIES;
 use crate::problems::{Problems, Span};
 use crate::section::Section;
 use crate::{
-    BASE_STRATEGY, Cover, Layer, Quantity, ReadFile, Role, Scope, Strategy, Study, checked,
-    corrections, resolve, warnings,
+    BASE_STRATEGY, Quantity, ReadFile, Role, Scope, Strategy, Study, checked, corrections, resolve,
 };
 
 struct Expander<'a> {
@@ -40,7 +40,7 @@ pub(crate) fn expand(
     problems: &mut Problems,
 ) -> Study {
     let mut expander = Expander {
-        unchanged: Edit::new(document),
+        unchanged: Edit::new(document, inputs.release),
         strategies: Vec::new(),
         problems,
         root,
@@ -67,30 +67,12 @@ pub(crate) fn expand(
     Study { strategies: expander.strategies.into(), ..expander.base }
 }
 
-/// The name of a treaty that has other terms in `changed` for the same quote.
-fn stale_quote<'a>(base: &'a Study, changed: &Study) -> Option<&'a str> {
-    let is_stale = |(old, new): (&Layer, &Layer)| {
-        old != new
-            && new.load.is_none()
-            && old.load.is_none()
-            && (&old.premium, &old.rate) == (&new.premium, &new.rate)
-    };
-    let layers = |cover: &Cover| cover.layers().to_vec();
-    base.entity.treaties.iter().find_map(|old| {
-        let new = changed
-            .entity
-            .treaties
-            .iter()
-            .find(|new| (&new.name, new.parties) == (&old.name, old.parties))?;
-        let (before, after) = (layers(&old.cover), layers(&new.cover));
-        (before.len() == after.len() && before.iter().zip(&after).any(is_stale))
-            .then_some(old.name.as_str())
-    })
-}
-
 impl Expander<'_> {
     /// The study that `edit` makes. Its mistakes, and its new warnings, go to `problems`.
     fn resolved(&mut self, edit: Edit, span: &Span, problems: &mut Problems) -> Option<Study> {
+        if edit.has_weight_after_mix {
+            self.inputs.applies(&corrections::WEIGHTS_AFTER_MIX);
+        }
         let document = edit.finish(problems);
         if problems.has_errors() {
             return None;
@@ -232,15 +214,14 @@ impl Expander<'_> {
                 let mut edit = edit.clone();
                 let name = grid::point(table.text("name"), &axes, number, &mut edit, &mut own);
                 let study = self.resolved(edit, &table.span, &mut own);
-                if let Some(treaty) =
-                    study.as_ref().and_then(|study| stale_quote(&self.base, study))
-                {
-                    own.warning(
-                        &warnings::STALE_QUOTE,
-                        table.span_of("name"),
-                        format!("`{treaty}` has other terms at the same price"),
-                    )
-                    .help("give it a new quote, or price it by `expected_loss_ratio` or a load");
+                if let Some(study) = &study {
+                    self.warn_of_strategy(
+                        table,
+                        &name,
+                        study,
+                        (number > 0).then_some(self.strategies.len()),
+                        &mut own,
+                    );
                 }
                 self.problems.adopt(own.take(), &format!("in `{name}`"));
                 let Some(mut study) = study else { break };
@@ -250,6 +231,8 @@ impl Expander<'_> {
                     _ => Scope::All,
                 };
                 study.narrow(scope, true);
+                study.meets_constraints =
+                    table.has("meets_constraints").then(|| table.flag("meets_constraints"));
                 let versus = before.or(versus).unwrap_or(0);
                 self.add(
                     Strategy { name, role: Role::Choice, baseline: 0, versus, study },

@@ -1,10 +1,13 @@
 //! What the optimiser may change, and its limits.
 
-use super::{Edit, Expander, stale_quote};
+use super::doubts::{Stale, stale_quotes};
+use super::keys::find;
+use super::{Edit, Expander};
 use crate::document::Node;
+use crate::format::Kind;
 use crate::problems::Problems;
 use crate::section::Section;
-use crate::{Optimization, Study, Varied};
+use crate::{Optimization, Study, Varied, corrections, warnings};
 
 const MAX_VARIED: usize = 12;
 
@@ -46,7 +49,19 @@ impl Expander<'_> {
             let (mut edit, span) = (from.clone(), table.span_of(end));
             edit.set_number(key, &table.span_of("key"), value, &mut own);
             let Some(study) = self.resolved(edit, &span, &mut own) else { break };
-            if let Some(treaty) = stale_quote(start, &study) {
+            let stale = stale_quotes(start, &study);
+            if let Some((treaty, _)) = stale.iter().find(|one| one.1 == Stale::Inuring) {
+                own.warning(
+                    &warnings::STALE_QUOTE,
+                    table.span_of("key"),
+                    format!(
+                        "`{treaty}` has a quote, which would not follow the losses that it is left"
+                    ),
+                )
+                .about(treaty)
+                .help("price it by `expected_loss_ratio` or a load");
+            }
+            if let Some((treaty, _)) = stale.iter().find(|one| one.1 == Stale::Terms) {
                 own.error(
                     table.span_of("key"),
                     format!("`{treaty}` has a quote, which would not follow its terms"),
@@ -60,7 +75,53 @@ impl Expander<'_> {
         } else {
             from.value(key).and_then(Node::number)
         };
-        Varied { key: key.into(), range, base }
+        let is_whole = find(&from.root, key).is_ok_and(|spots| {
+            spots.iter().any(|spot| {
+                matches!(spot.key.kind, Kind::Whole(..)) || spot.key.name == "frequency"
+            })
+        });
+        Varied { key: key.into(), range, base, is_whole }
+    }
+
+    /// Refuses the keys of `[optimize]` that the search could not honour.
+    fn refuse_idle_keys(&mut self, table: &Section, moves_assets: bool, minimises_financing: bool) {
+        let mut refuse = |span, message: &str, help: &str| {
+            self.problems.new_error(&corrections::OPTIMIZER_KEYS, span, message).help(help);
+        };
+        for key in ["bound", "min_duration", "max_duration"]
+            .into_iter()
+            .filter(|key| table.has(key) && !moves_assets)
+        {
+            let help = match table.flag("keep_assets") {
+                true => "take out this or `keep_assets`",
+                false => {
+                    "the mix is searched only for a single company with two or more asset classes"
+                }
+            };
+            refuse(
+                table.span_of(key),
+                "this limits the asset mix, which is not being searched",
+                help,
+            );
+        }
+        for varied in table
+            .tables("vary")
+            .into_iter()
+            .filter(|one| moves_assets && one.text("key").ends_with("target_weight"))
+        {
+            refuse(
+                varied.span_of("key"),
+                "the asset mix is searched already",
+                "limit it with `[[optimize.bound]]`",
+            );
+        }
+        if minimises_financing && table.is_given("points") {
+            self.problems.warning(
+                &warnings::UNUSED_KEY,
+                table.span_of("points"),
+                "this is not used, since the least cost of financing is one point",
+            );
+        }
     }
 
     pub(super) fn optimization(&mut self) -> Optimization {
@@ -88,15 +149,16 @@ impl Expander<'_> {
                 self.problems.error(one.span_of("key"), "this key is varied already");
             }
         }
+        let moves_assets =
+            !table.flag("keep_assets") && start.group.is_none() && start.entity.assets.len() > 1;
+        self.refuse_idle_keys(table, moves_assets, minimises_financing);
         let whole = |key: &str| table.whole(key).unwrap_or(0) as usize;
         Optimization {
             from: table.text("from").into(),
             points: whole("points"),
             paths: whole("paths") as u64,
             rounds: whole("rounds"),
-            moves_assets: !table.flag("keep_assets")
-                && start.group.is_none()
-                && start.entity.assets.len() > 1,
+            moves_assets,
             bounds: table.tables("bound").into_iter().map(|one| self.bound(one, start)).collect(),
             duration: self
                 .range(table, ["min_duration", "max_duration"])

@@ -5,7 +5,7 @@ use super::keys::{Spot, find};
 use crate::document::Node;
 use crate::problems::{Problems, Span};
 use crate::resolve::rounded;
-use crate::{Role, Scope, Strategy};
+use crate::{MAX_STRATEGIES, Role, Scope, Strategy, corrections, warnings};
 
 /// The tables that are searched for assumptions, and the keys in them that are.
 #[rustfmt::skip]
@@ -22,20 +22,45 @@ const ASSUMPTIONS: [&str; 24] = [
     "payment_volatility", "inflation_sensitivity", "recognition", "default_probability",
 ];
 
-fn assumptions(root: &Node, spot: &Spot, found: &mut Vec<Spot>) {
+/// More tables and keys, which earlier releases passed over. They are moved after the others, so that a
+/// stored run's assumptions keep their places.
+#[rustfmt::skip]
+const MORE_TABLES: [&str; 7] = [
+    "currency", "table", "simulations", "accident_years", "triangle", "group", "expenses",
+];
+#[rustfmt::skip]
+const MORE_ASSUMPTIONS: [&str; 15] = [
+    "drift", "yields", "recovery_rate", "stress_probability", "stress_losses", "loss_ratio", "development",
+    "frequency", "severity", "factor", "values", "threshold", "tail_std_error", "variable", "fixed",
+];
+
+/// Adds the assumptions at or below `spot`. With `is_thorough`, it knows the further ones too.
+fn assumptions(root: &Node, spot: &Spot, is_thorough: bool, found: &mut Vec<Spot>) {
     if spot.is_list() {
-        return spot.entries(root).iter().for_each(|entry| assumptions(root, &entry.0, found));
+        return spot
+            .entries(root)
+            .iter()
+            .for_each(|entry| assumptions(root, &entry.0, is_thorough, found));
     }
     let (Some(format), Some(given)) = (spot.format(), spot.get(root).and_then(Node::table)) else {
         return;
     };
     for entry in &given.0 {
         let Some(key) = format.every_key().find(|key| key.name == entry.name) else { continue };
-        if TABLES.contains(&key.name) || entry.node.get("distribution").is_some() {
-            assumptions(root, &spot.child(key), found);
-        } else if ASSUMPTIONS.contains(&key.name) {
+        let is_further =
+            MORE_ASSUMPTIONS.contains(&key.name) || (spot.key.name, key.name) == ("core", "amount");
+        let is_table = entry.node.table().is_some() || spot.child(key).is_list();
+        let is_searched =
+            TABLES.contains(&key.name) || is_thorough && MORE_TABLES.contains(&key.name);
+        if is_table && (is_searched || entry.node.get("distribution").is_some()) {
+            assumptions(root, &spot.child(key), is_thorough, found);
+        } else if ASSUMPTIONS.contains(&key.name) || is_thorough && is_further {
             found.push(spot.child(key));
         }
+    }
+    // The size of a file's losses is an assumption, whether or not its `scale` is written.
+    if ["table", "simulations"].contains(&spot.key.name) && !given.has("scale") {
+        found.extend(format.every_key().find(|key| key.name == "scale").map(|key| spot.child(key)));
     }
 }
 
@@ -48,7 +73,9 @@ impl Expander<'_> {
                 return (false, refused);
             };
             let mut own = Problems::default();
-            let Some(mut study) = self.resolved(edit, span, &mut own) else {
+            let study = self.resolved(edit, span, &mut own);
+            own.settle(self.inputs.release);
+            let Some(mut study) = study.filter(|_| !own.has_errors()) else {
                 refused.push(own);
                 continue;
             };
@@ -60,6 +87,36 @@ impl Expander<'_> {
         (true, refused)
     }
 
+    fn move_every_assumption(&mut self, change: f64, span: &Span) {
+        let [first, mut further] = [false, true].map(|is_thorough| {
+            let mut found = Vec::new();
+            assumptions(&self.unchanged.root, &Spot::root(), is_thorough, &mut found);
+            found
+        });
+        if !self.has_room(2 * first.len(), span) {
+            return;
+        }
+        first.iter().for_each(|spot| drop(self.moved(spot, change, span)));
+        further.retain(|spot| first.iter().all(|known| known.steps != spot.steps));
+        if further.is_empty() || !self.inputs.applies(&corrections::FURTHER_ASSUMPTIONS) {
+            return;
+        }
+        for (done, spot) in further.iter().enumerate() {
+            if self.strategies.len() + 2 > MAX_STRATEGIES {
+                let message = format!(
+                    "there is no room to move {} more assumptions, from `{}` on",
+                    further.len() - done,
+                    spot.label
+                );
+                self.problems
+                    .warning(&warnings::UNUSED_KEY, span.clone(), message)
+                    .help("choose among them with `keys`");
+                return;
+            }
+            self.moved(spot, change, span);
+        }
+    }
+
     /// A move that would take an assumption out of its range is left out.
     pub(super) fn sensitivities(&mut self) {
         let Some(table) =
@@ -67,12 +124,9 @@ impl Expander<'_> {
         else {
             return;
         };
-        let (change, mut spots) = (table.number("change"), Vec::new());
+        let change = table.number("change");
         if !table.has("keys") {
-            assumptions(&self.unchanged.root, &Spot::root(), &mut spots);
-            if self.has_room(2 * spots.len(), &table.span) {
-                spots.iter().for_each(|spot| drop(self.moved(spot, change, &table.span)));
-            }
+            self.move_every_assumption(change, &table.span);
         }
         for key in table.get("keys").list() {
             let spots = match find(&self.unchanged.root, key.text()) {

@@ -4,7 +4,9 @@ use tailrace_math::Distribution;
 
 use super::Expander;
 use crate::section::Section;
-use crate::{Risk, Role, Scope, Shock, Strategy, Stress, Study, Yearly};
+use crate::{
+    AssetKind, Issuer, Risk, Role, Scope, Shock, Strategy, Stress, Study, Yearly, warnings,
+};
 
 /// Each key, with the table of the economy that it needs.
 const MARKETS: [(&str, &str); 5] = [
@@ -37,6 +39,69 @@ impl Expander<'_> {
             .collect()
     }
 
+    /// Warns of each key of a stress that has nothing to act on in `study`, whose `lines` it hits.
+    fn warn_of_idle_shocks(&mut self, table: &Section, study: &Study, lines: &[usize]) {
+        let lines = || lines.iter().map(|&at| &study.entity.lines[at]);
+        let holds = |test: fn(AssetKind) -> bool| {
+            study.entity.assets.iter().any(|class| class.may_be_held() && test(class.kind))
+        };
+        let moves = |key: &str| table.number(key) != 0.0;
+        let moves_markets = MARKETS.iter().any(|market| moves(market.0));
+        let idle = [
+            (
+                "losses",
+                !lines().any(|line| line.core.is_some()),
+                "its lines have no `core` losses, which are all that this moves",
+            ),
+            (
+                "reserves",
+                lines().all(|line| line.reserves.is_empty()),
+                "its lines have no opening reserves",
+            ),
+            (
+                "common_stock",
+                !holds(|kind| kind == AssetKind::CommonStock),
+                "no common stock is held",
+            ),
+            (
+                "preferred_stock",
+                !holds(|kind| kind == AssetKind::PreferredStock),
+                "no preferred stock is held",
+            ),
+            (
+                "spread",
+                !holds(|kind| matches!(kind, AssetKind::Bond { issuer: Issuer::Corporate, .. })),
+                "no corporate bond is held",
+            ),
+            (
+                "lines",
+                !moves("losses") && !moves("reserves"),
+                "only `losses` and `reserves` are by line",
+            ),
+            (
+                "year",
+                !moves_markets && !moves("losses") && table.whole("year") != Some(1),
+                "a rise in `reserves` always emerges from year 1",
+            ),
+            (
+                "name",
+                !moves_markets && !moves("losses") && !moves("reserves"),
+                "the stress has no shock",
+            ),
+        ];
+        for (key, is_idle, cause) in idle {
+            if is_idle && table.is_given(key) && moves(key) {
+                self.problems
+                    .warning(
+                        &warnings::NO_EFFECT,
+                        table.span_of(key),
+                        format!("this has no effect, since {cause}"),
+                    )
+                    .about(table.text("name"));
+            }
+        }
+    }
+
     pub(super) fn stress(&mut self, table: &Section) {
         let (year, lines) = (table.whole("year").unwrap_or(1) as usize, self.lines_hit(table));
         if year > self.base.years {
@@ -59,6 +124,7 @@ impl Expander<'_> {
         };
         let mut study =
             baseline.checked_sub(1).map_or(&self.base, |at| &self.strategies[at].study).clone();
+        self.warn_of_idle_shocks(table, &study, &lines);
         let [inflation, interest, spread, common_stock, preferred_stock] =
             MARKETS.map(|(key, _)| table.number(key));
         study.economy.stress =

@@ -40,4 +40,8 @@ super::kinds! { OF_INPUTS;
     NO_COVER "no_cover"
     "A layer can never pay, since its `aggregate_limit` is 0, or its `share` is 0 and it still has a price."
     "Leave `aggregate_limit` out, or raise `share`."
+
+    NO_EFFECT "no_effect"
+    "A strategy, or a shock of a stress, changes nothing that is simulated."
+    "Take it out, or change a key that is in use. A file's column takes the place of its market's own keys."
 }

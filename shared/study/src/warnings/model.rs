@@ -12,4 +12,16 @@ super::kinds! { OF_MODEL;
     ASSUMED_NOT_COVERED "assumed_not_covered"
     "An entity assumes business within its group, which its own quota share or treaty on single losses does not cover."
     "Name the treaty's `lines`, or use a stop loss or a treaty of the group."
+
+    LOSSES_DO_NOT_GROW "losses_do_not_grow"
+    "A line's premium changes by a fifth or more, over the years or in a strategy, and losses that are given as amounts stay as they were."
+    "Give the line `losses_at_premium`."
+
+    NO_OPENING_UNEARNED "no_opening_unearned"
+    "A tenth or more of a line's premium is earned in the next year, and the study does not say what was unearned at the opening. Year 1 then has too little exposure."
+    "Give `premium.unearned`, which is 0 for a new line."
+
+    CASH_SWEPT "cash_swept"
+    "More than a tenth of the funds are cash outside the asset classes, which goes into the other classes at once."
+    "Give it an asset class of `kind = \"cash\"`, or give each class a `target_weight`."
 }

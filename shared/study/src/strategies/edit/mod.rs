@@ -1,10 +1,13 @@
 //! A copy of the study's document, as a strategy changes it.
 
+mod mix;
+
 use super::keys::{Miss, Spot, Step, find, locate, open};
 use crate::document::{Entries, Entry, Given, Node};
 use crate::format::{Kind, Need, PRICES};
 use crate::problems::{Problems, Span};
 use crate::section::Section;
+use crate::{Release, corrections};
 
 /// The rest would change what the strategies are compared on.
 const CHANGEABLE: [&str; 11] = [
@@ -29,6 +32,10 @@ pub(super) struct Edit {
     /// The classes whose weights are given.
     mix: Vec<Entry>,
     extra_capital: Option<Node>,
+    /// Whether a target weight that is set after a mix joins that mix. Earlier releases let the mix stand.
+    honours_weights: bool,
+    /// Whether any has been set so.
+    pub(super) has_weight_after_mix: bool,
 }
 
 fn changeable(spot: &Spot) -> Result<(), Miss> {
@@ -66,7 +73,7 @@ fn scaled(node: &Node, factor: f64, span: &Span, row: Option<usize>) -> Option<N
 
 impl Edit {
     /// The filed totals check the study as written, and would refuse any change to its parts.
-    pub(super) fn new(document: &Entries) -> Edit {
+    pub(super) fn new(document: &Entries, release: Release) -> Edit {
         let is_kept = |entry: &&Entry| {
             !["strategy", "candidate", "stress", "sensitivity", "optimize"]
                 .contains(&entry.name.as_str())
@@ -76,6 +83,8 @@ impl Edit {
             root: Node { span: 0..0, value: Given::Table(entries) },
             mix: Vec::new(),
             extra_capital: None,
+            honours_weights: !release.lacks(&corrections::WEIGHTS_AFTER_MIX),
+            has_weight_after_mix: false,
         };
         let checks = ["total_assets", "total_liabilities", "surplus"];
         let entities = edit.value("entity").and_then(Node::list).map_or(0, <[Node]>::len);
@@ -139,6 +148,7 @@ impl Edit {
         }
         let span = node.span();
         *open(&mut self.root, &spot.steps, &span) = node;
+        self.weigh_again(spot);
         // Only another stop loss may follow one, so any other new treaty goes ahead of them.
         if let (Some(_), "treaty", Some((_, steps))) =
             (&spot.new_name, spot.key.name, spot.steps.split_last())
@@ -196,11 +206,6 @@ impl Edit {
         }
     }
 
-    fn weigh(&mut self, class: Entry) {
-        self.mix.retain(|earlier| earlier.name != class.name);
-        self.mix.push(class);
-    }
-
     /// Gives a value to a key of the study, `extra_capital` or `asset_mix.CLASS`.
     pub(super) fn set(&mut self, key: &str, key_span: &Span, node: &Node, problems: &mut Problems) {
         if key == "extra_capital" {
@@ -252,53 +257,13 @@ impl Edit {
             self.merge(&Spot::root(), changes, problems);
         }
         let classes = strategy.get("asset_mix").raw().and_then(Node::table);
+        if let Some((changes, mix)) = strategy.get("set").raw().zip(classes) {
+            self.warn_of_replaced_weights(changes, mix, problems);
+        }
         classes.iter().flat_map(|classes| &classes.0).for_each(|class| self.weigh(class.clone()));
         if let Some(amount) = strategy.optional_number("extra_capital") {
             self.extra_capital = Some(number_at(&strategy.span_of("extra_capital"), amount));
         }
-    }
-
-    fn write_mix(&mut self) -> Result<(), (Miss, Span)> {
-        let Some(span) = self.mix.first().map(|class| class.node.span()) else { return Ok(()) };
-        let refuse = |message: String, span: &Span| Err((Miss::plain(message), span.clone()));
-        let list =
-            find(&self.root, "entity.asset").map_err(|miss| (miss, span.clone()))?.swap_remove(0);
-        let classes = list.entries(&self.root);
-        let mut given = vec![None; classes.len()];
-        for Entry { name, name_span, node } in &self.mix {
-            let Some(at) = classes.iter().position(|class| class.1.as_ref() == Some(name)) else {
-                return Err((Miss::no_entry(&list, name, &self.root), name_span.clone()));
-            };
-            given[at] = node.number().filter(|weight| (0.0..=1.0).contains(weight));
-            if given[at].is_none() {
-                return refuse("a weight must be a number from 0 to 1".into(), &node.span);
-            }
-        }
-        let column = |key: &str| -> Vec<Option<f64>> {
-            classes.iter().map(|class| class.0.get(&self.root)?.get(key)?.number()).collect()
-        };
-        let targets = column("target_weight");
-        let before =
-            if targets.iter().any(Option::is_some) { targets } else { column("market_value") };
-        let others =
-            before.iter().zip(&given).filter(|one| one.1.is_none()).filter_map(|one| *one.0);
-        let (named, others) = (given.iter().flatten().sum::<f64>(), others.sum::<f64>());
-        if named > 1.0 + 1e-6 || named < 1.0 - 1e-6 && others <= 0.0 {
-            return refuse(
-                format!(
-                    "these weights add up to {named:.6}, and must come to 1 with the other classes'"
-                ),
-                &span,
-            );
-        }
-        for (((class, _), given), before) in classes.iter().zip(given).zip(before) {
-            let rest = before
-                .filter(|&weight| weight > 0.0)
-                .map_or(0.0, |weight| weight / others * (1.0 - named).max(0.0));
-            let steps = [&class.steps[..], &[Step::Key("target_weight")]].concat();
-            *open(&mut self.root, &steps, &span) = number_at(&span, given.unwrap_or(rest));
-        }
-        Ok(())
     }
 
     /// The document of a study that stands alone.
