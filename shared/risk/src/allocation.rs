@@ -74,19 +74,36 @@ pub struct Allocation {
 pub struct Share {
     /// The method's own figure. Only Shapley's and Euler's add up to the whole by themselves.
     pub unscaled: Figure,
-    /// The figure over the sum of all players'. `None` if that sum is 0.
+    /// The figure over the sum of all players'. `None` unless that sum and the whole are clearly above 0.
     pub share: Option<Figure>,
-    /// That share of the whole. `None` if there is something to share out and no share.
+    /// The figure, scaled so that all players' add up to the whole. `None` if their sum is within its
+    /// error of 0, or if the scale is below 0, which would turn their order round.
     pub capital: Option<Figure>,
+}
+
+/// Whether `figure` is further from 0 than its error and `rounding` explain.
+fn is_clear(figure: &Figure, rounding: f64) -> bool {
+    figure.value.abs() > rounding && (figure * figure.value.signum()).is_clearly_positive()
 }
 
 /// Scales `figures` to add up to `whole`. A sum of them within `rounding` is taken as 0.
 pub(crate) fn scaled(figures: Vec<Figure>, whole: &Figure, rounding: f64) -> Vec<Share> {
     let sum = Figure::sum(&figures);
+    // Figures that add up already need no scale, however near to 0 their sum is.
+    let is_unscaled =
+        (sum.value - whole.value).abs() <= ROUNDING * whole.value.abs() && sum.value != 0.0;
+    let has_scale = is_clear(&sum, rounding) && sum.value * whole.value >= 0.0;
+    let has_shares = is_clear(&sum, rounding)
+        && sum.value > 0.0
+        && (whole.is_clearly_positive() || whole.value == 0.0);
     let share = |unscaled: Figure| {
-        let share = (sum.value.abs() > rounding).then(|| &unscaled / &sum);
+        let ratio = (has_scale || is_unscaled).then(|| &unscaled / &sum);
         let nothing = (whole.value.abs() <= rounding).then(|| whole.clone().valued(0.0));
-        Share { capital: share.as_ref().map(|share| share * whole).or(nothing), share, unscaled }
+        Share {
+            capital: ratio.as_ref().map(|ratio| ratio * whole).or(nothing),
+            share: ratio.filter(|_| has_shares),
+            unscaled,
+        }
     };
     figures.into_iter().map(share).collect()
 }
@@ -94,7 +111,7 @@ pub(crate) fn scaled(figures: Vec<Figure>, whole: &Figure, rounding: f64) -> Vec
 /// For `figures` that add up to `whole` already.
 fn as_they_are(figures: Vec<Figure>, whole: &Figure, rounding: f64) -> Vec<Share> {
     let share = |unscaled: Figure| Share {
-        share: (whole.value.abs() > rounding).then(|| &unscaled / whole),
+        share: (whole.value > rounding && whole.is_clearly_positive()).then(|| &unscaled / whole),
         capital: Some(unscaled.clone()),
         unscaled,
     };
@@ -108,10 +125,23 @@ pub(crate) fn rounding_of(values: &[Figure]) -> f64 {
 impl Game {
     /// `answers` are by coalition. The last is split among the players.
     fn new(design: &Design, multiple: f64, answers: &[Answer]) -> Game {
+        Self::with_credits(design, multiple, answers, &[])
+    }
+
+    /// Each player's Euler figure also has its entry of `credits`, if there are any.
+    fn with_credits(
+        design: &Design,
+        multiple: f64,
+        answers: &[Answer],
+        credits: &[Figure],
+    ) -> Game {
         let times = |figure: &Figure| figure * multiple;
         let values: Vec<Figure> = answers.iter().map(|answer| times(&answer.figure)).collect();
         let (last, players) = (values.len() - 1, 0..design.players());
         let (whole, split, rounding) = (&values[last], &answers[last], rounding_of(&values));
+        let (mut euler, covariances) =
+            (design.totals(&split.euler), design.totals(&split.covariances));
+        euler.iter_mut().zip(credits).for_each(|(part, credit)| *part = &*part + credit);
         let adds = |player, coalition| apply(&design.added(player, coalition, 1.0), &values);
         let alone: Vec<Figure> = players.clone().map(|at| adds(at, Coalition(1 << at))).collect();
         let allocation = |method: Method| {
@@ -124,10 +154,8 @@ impl Game {
                     scaled(each(&|at| adds(at, design.coalitions()[last])), whole, rounding)
                 }
                 Method::StandAlone => scaled(alone.clone(), whole, rounding),
-                Method::Euler => as_they_are(each(&|at| times(&split.euler[at])), whole, rounding),
-                Method::Covariance => {
-                    scaled(split.covariances.clone(), whole, rounding_of(&split.covariances))
-                }
+                Method::Euler => as_they_are(each(&|at| times(&euler[at])), whole, rounding),
+                Method::Covariance => scaled(covariances.clone(), whole, rounding_of(&covariances)),
             };
             Allocation { overcharges: overcharges(design, &values, &shares), method, shares }
         };
@@ -138,7 +166,7 @@ impl Game {
         Game {
             diversification: design.coalitions().iter().zip(&values).map(saved).collect(),
             allocations: Method::ALL.map(allocation).into(),
-            means: split.means.clone(),
+            means: design.totals(&split.means),
             values,
         }
     }
@@ -165,7 +193,7 @@ fn overcharges(design: &Design, values: &[Figure], shares: &[Share]) -> Vec<(usi
 /// Coalitions' losses need not add up. So for Euler's method and the covariance, a player's loss on
 /// a path is its Shapley value among that path's losses, which is its own loss where they do.
 pub fn game_questions(design: &Design, measures: &[Measure]) -> Vec<Question> {
-    let weights: Vec<_> = (0..design.players()).map(|at| design.shapley_weights(at)).collect();
+    let weights: Vec<_> = (0..design.players()).flat_map(|at| design.parts(at)).collect();
     questions(design, measures, &weights)
 }
 
@@ -192,6 +220,40 @@ pub(crate) fn questions(
 pub fn games(design: &Design, measures: &[Measure], answers: &[Answer]) -> Vec<Game> {
     let game = |(measure, answers): (&Measure, _)| Game::new(design, measure.multiple, answers);
     measures.iter().zip(answers.chunks(design.coalitions().len())).map(game).collect()
+}
+
+/// The game of a measure that keeps the mean in, where every coalition's loss has the whole's expected
+/// result in it.
+///
+/// `centred` are the coalitions' answers with their means taken off, and `whole` is the whole's with
+/// its mean. A coalition is then credited with the `expected` loss of each of its members. What those
+/// leave of the whole's mean goes to the players by the risk that each has alone, and so counts once.
+pub fn credited_game(
+    design: &Design,
+    multiple: f64,
+    centred: &[Answer],
+    whole: &Figure,
+    expected: &[Figure],
+) -> Game {
+    let (mut answers, last) = (centred.to_vec(), centred.len() - 1);
+    let rest = whole - &centred[last].figure - Figure::sum(expected);
+    let alone = |player: usize| {
+        let risk =
+            design.position(Coalition(1 << player)).map_or(0.0, |at| centred[at].figure.value);
+        // Players with no risk at all share equally.
+        risk.abs().max(ROUNDING * whole.value.abs()).max(1e-150)
+    };
+    let risks: f64 = (0..design.players()).map(alone).sum();
+    let credits: Vec<Figure> =
+        expected.iter().enumerate().map(|(at, own)| own + &rest * (alone(at) / risks)).collect();
+    for (answer, coalition) in answers.iter_mut().zip(design.coalitions()) {
+        answer.figure =
+            &answer.figure + Figure::sum(coalition.members().map(|player| &credits[player]));
+    }
+    answers[last].figure = whole.clone();
+    let mut game = Game::with_credits(design, multiple, &answers, &credits);
+    game.means = credits;
+    game
 }
 
 /// Plays the game of each measure.

@@ -1,19 +1,18 @@
 //! Reward against risk, between alternatives that were simulated on the same paths.
 
-use crate::Figure;
+use crate::{CLEAR_ERRORS, Figure};
 
-/// A difference of more than this many of its standard errors is taken as real.
-const ERRORS: f64 = 2.0;
 /// One this small beside the figures is only their rounding.
 const ROUNDING: f64 = 1e-11;
 
 /// Bohra and Weist's ratio: the change in reward over the change in risk, each as a share of what it
-/// was. Each pair is before and after. `None` if the risk is unchanged, or either was not above 0.
+/// was. Each pair is before and after. `None` if the risk has not clearly changed, or either was not
+/// clearly above 0.
 pub fn trade_off(reward: [&Figure; 2], risk: [&Figure; 2]) -> Option<Figure> {
     let change = |[before, after]: [&Figure; 2]| (after - before) / before;
-    (reward[0].value > 0.0
-        && risk[0].value > 0.0
-        && (risk[1].value - risk[0].value).abs() > ROUNDING * risk[0].value)
+    let moved = (risk[1] - risk[0]) * (risk[1].value - risk[0].value).signum();
+    let has_moved = moved.value > ROUNDING * risk[0].value && moved.is_clearly_positive();
+    (reward[0].is_clearly_positive() && risk[0].is_clearly_positive() && has_moved)
         .then(|| change(reward) / change(risk))
 }
 
@@ -33,5 +32,5 @@ pub fn dominated(own: [&Figure; 2], all: &[[&Figure; 2]]) -> Option<(usize, bool
             .then(|| (at, in_errors(0).min(in_errors(1))))
     };
     let surest = all.iter().enumerate().rev().filter_map(margin).max_by(|a, b| a.1.total_cmp(&b.1));
-    surest.map(|(at, errors)| (at, errors > ERRORS))
+    surest.map(|(at, errors)| (at, errors > CLEAR_ERRORS))
 }

@@ -11,6 +11,21 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use crate::Estimate;
 use crate::sum::{CHUNK, total, total_of_pairs};
+use crate::unseen::widened;
+
+/// How many slots after the paths' own hold the errors of a pilot simulation.
+pub const PILOT_SLOTS: usize = 32;
+/// A difference of more than this many standard errors is taken as real.
+pub const CLEAR_ERRORS: f64 = 2.0;
+
+/// Why a figure has no standard error.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Doubt {
+    /// It rests on too few outcomes.
+    ThinTail,
+    /// Too much of it lies beyond the largest outcomes that were seen.
+    HeavyTail,
+}
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Figure {
@@ -21,6 +36,10 @@ pub struct Figure {
     measured_error: Option<f64>,
     /// Whether it rests on too few outcomes to have an error.
     is_rough: bool,
+    /// What outcomes beyond all those seen may add to it.
+    unseen: f64,
+    /// The sum of the sizes of the terms of that, which tells what is only their rounding.
+    unseen_size: f64,
 }
 
 impl From<f64> for Figure {
@@ -37,7 +56,7 @@ impl From<&Figure> for Figure {
 
 impl Figure {
     pub(crate) fn traced(value: f64, trace: Vec<f64>, is_rough: bool) -> Figure {
-        Figure { value, trace, measured_error: None, is_rough }
+        Figure { value, trace, is_rough, ..Figure::default() }
     }
 
     /// With its error known more closely than its trace tells.
@@ -54,16 +73,59 @@ impl Figure {
         Figure { is_rough: self.is_rough || is_rough, ..self }
     }
 
+    pub(crate) fn with_unseen(self, unseen: f64) -> Figure {
+        Figure { unseen, unseen_size: unseen.abs(), ..self }
+    }
+
+    /// With the influences in `trace`, except that the first slot's stays as it is.
+    pub(crate) fn retraced(self, mut trace: Vec<f64>) -> Figure {
+        trace[0] = self.trace.first().copied().unwrap_or(0.0);
+        Figure { trace, ..self }
+    }
+
     /// Adds errors that are independent of the paths. Those at one position are of one source.
     pub(crate) fn with_errors(mut self, errors: impl IntoIterator<Item = f64>) -> Figure {
-        self.trace.resize(CHUNK, 0.0);
+        self.trace.resize(CHUNK + PILOT_SLOTS, 0.0);
         self.trace.extend(errors);
         Figure { measured_error: None, ..self }
     }
 
+    /// A figure of 0 with the error of something that a pilot found, in up to [`PILOT_SLOTS`] independent parts.
+    pub fn pilot_error(parts: &[f64]) -> Figure {
+        let trace = std::iter::repeat_n(0.0, CHUNK).chain(parts.iter().copied().take(PILOT_SLOTS));
+        Figure::traced(0.0, trace.collect(), false)
+    }
+
+    /// The scatter of its influences.
+    pub(crate) fn scatter(&self) -> f64 {
+        self.measured_error.unwrap_or_else(|| total(&self.trace, |x| x * x).sqrt())
+    }
+
+    fn unseen(&self) -> f64 {
+        if self.unseen.abs() > 1e-6 * self.unseen_size { self.unseen } else { 0.0 }
+    }
+
+    /// Its standard error, even where that is too doubtful to report.
+    pub fn rough_error(&self) -> f64 {
+        widened(self.scatter(), self.unseen())
+    }
+
+    /// Why its standard error is withheld, if it is.
+    pub fn doubt(&self) -> Option<Doubt> {
+        match self.is_rough {
+            true => Some(Doubt::ThinTail),
+            false => self.estimate().std_error.is_none().then_some(Doubt::HeavyTail),
+        }
+    }
+
     pub fn estimate(&self) -> Estimate {
-        let error = self.measured_error.unwrap_or_else(|| total(&self.trace, |x| x * x).sqrt());
-        Estimate { value: self.value + 0.0, std_error: (!self.is_rough).then_some(error) }
+        let std_error = (!self.is_rough).then(|| self.scatter());
+        Estimate { value: self.value + 0.0, std_error }.allowing_for(self.unseen())
+    }
+
+    /// Whether it is above 0 by more than its sampling error explains.
+    pub fn is_clearly_positive(&self) -> bool {
+        self.value > CLEAR_ERRORS * self.scatter()
     }
 
     /// The covariance of its error with that of a figure from the same paths.
@@ -78,6 +140,8 @@ impl Figure {
         for (weight, term) in terms {
             sum.value += weight * term.value;
             sum.is_rough |= term.is_rough;
+            sum.unseen += weight * term.unseen;
+            sum.unseen_size += weight.abs() * term.unseen_size;
             if !term.trace.is_empty() && weight != 0.0 {
                 let alone = term.measured_error.filter(|_| sum.trace.is_empty());
                 sum.measured_error = alone.map(|error| error * weight.abs());

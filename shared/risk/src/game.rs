@@ -5,7 +5,8 @@ use std::ops::Range;
 use tailrace_math::StreamKey;
 use tailrace_math::simd::Scalar;
 
-use crate::owen::{Unions, mask};
+use crate::orders::{Draw, few_draws_factor};
+use crate::owen::{Entry, Unions, mask};
 use crate::{Figure, Part};
 
 /// The most players whose coalitions are all valued, and the most in any game.
@@ -147,6 +148,32 @@ impl Design {
         ends.into_iter().filter_map(|(one, weight)| Some((self.position(one)?, weight))).collect()
     }
 
+    /// The sampled draws of the player's place in the order. There are none if the game is exact.
+    pub(crate) fn draws(&self, player: usize) -> Vec<Draw> {
+        let of_entry = |entry: &Entry| {
+            let own = entry.terms.iter().filter(|term| term.0 == player);
+            Draw { weight: entry.weight, completed: own.map(|term| (term.1, term.2)).collect() }
+        };
+        let of_pair = |pair: &[Vec<Coalition>]| Draw {
+            weight: 2.0 / self.orders.len() as f64,
+            completed: pair.iter().map(|order| (order[player], 0.5)).collect(),
+        };
+        match self.unions.as_ref().filter(|unions| unions.orders.is_some()) {
+            Some(unions) => unions.of(player).iter().map(of_entry).collect(),
+            None => self.orders.chunks(2).map(of_pair).collect(),
+        }
+    }
+
+    /// The number of the player's union, and its players. Without unions, all are in one.
+    pub(crate) fn union_of(&self, player: usize) -> (usize, Range<usize>) {
+        let members = self.unions.iter().flat_map(|unions| unions.members.iter().cloned());
+        members.enumerate().find(|union| union.1.contains(&player)).unwrap_or((0, 0..self.players))
+    }
+
+    pub(crate) fn has_exact_unions(&self) -> bool {
+        self.unions.as_ref().is_some_and(|unions| unions.has_exact_unions)
+    }
+
     fn over(&self, player: usize, orders: &[Vec<Coalition>]) -> Part {
         let weight = 1.0 / orders.len() as f64;
         orders.iter().flat_map(|order| self.added(player, order[player], weight)).collect()
@@ -198,7 +225,7 @@ impl Design {
         figure.with_errors(self.orders.chunks(2).map(|pair| {
             let terms = self.over(player, pair).into_iter();
             let own: f64 = terms.map(|(at, weight)| weight * values[at].value).sum();
-            (own - mean) / (pairs * (pairs - 1.0)).sqrt()
+            (own - mean) / (pairs * (pairs - 1.0)).sqrt() * few_draws_factor(self.orders.len() / 2)
         }))
     }
 }

@@ -15,6 +15,7 @@ mod figure;
 mod game;
 mod ladder;
 mod measure;
+mod orders;
 mod outcomes;
 mod owen;
 pub mod pricing;
@@ -25,16 +26,19 @@ mod sides;
 mod solve;
 mod sum;
 mod tally;
+mod unseen;
 mod weighted;
 
 pub use additive::allocate_sums;
-pub use allocation::{Allocation, Game, Measure, Method, Share, allocate, game_questions, games};
+pub use allocation::{
+    Allocation, Game, Measure, Method, Share, allocate, credited_game, game_questions, games,
+};
 pub use compare::{dominated, trade_off};
 pub use describe::{Description, Request, describe};
 pub use digest::{Brief, Digest, Digester, Feed, Findings, SECTION_PATHS, Sampling, examine};
 pub use distortion::Distortion;
 pub use euler::Part;
-pub use figure::Figure;
+pub use figure::{CLEAR_ERRORS, Doubt, Figure, PILOT_SLOTS};
 pub use game::{Coalition, Design, MAX_EXACT_PLAYERS, MAX_PLAYERS, ORDERS};
 pub use measure::{Answer, Question, Statistic, answer, means};
 pub use outcomes::Outcomes;
@@ -45,7 +49,7 @@ pub use solve::{Goal, Target, least_capital};
 #[derive(Debug, Clone, Copy, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Estimate {
     pub value: f64,
-    /// `None` when there are too few outcomes to tell.
+    /// `None` when the outcomes are too few, or their tail too heavy, to tell.
     pub std_error: Option<f64>,
 }
 

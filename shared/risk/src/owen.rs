@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use crate::Coalition;
 use crate::game::{MAX_EXACT_PLAYERS, chance_ahead, shuffled};
+use crate::orders::few_draws_factor;
 
 /// With more unions than this, the sets of those that come first are sampled too.
 const MOST_EXACT_UNIONS: usize = 7;
@@ -138,7 +139,8 @@ impl Unions {
         });
         // What the union adds after each set of the others is exact, so that is no part of the scatter.
         let share = if self.has_exact_unions && all != 0.0 { own / all } else { 0.0 };
-        let scale = (entries.len() as f64 / (entries.len() as f64 - 1.0).max(1.0)).sqrt();
+        let scale = (entries.len() as f64 / (entries.len() as f64 - 1.0).max(1.0)).sqrt()
+            * few_draws_factor(entries.len());
         let error = |(entry, sums): (&Entry, &[f64; 2])| {
             entry.weight * (sums[0] - own - share * (sums[1] - all)) * scale
         };

@@ -113,6 +113,11 @@ impl Tally {
         }
     }
 
+    /// Its signed sum in each of the [`CHUNK`] slots.
+    pub(crate) fn slots(&self) -> Vec<f64> {
+        if self.slots.is_empty() { vec![0.0; CHUNK] } else { self.slots.clone() }
+    }
+
     /// Adds one path's term, already weighted.
     #[inline(always)]
     pub(crate) fn add_one(&mut self, mark: Mark, term: f64) {

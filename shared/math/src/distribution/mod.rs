@@ -202,6 +202,16 @@ impl Distribution {
         self.tail_index > 2.0
     }
 
+    /// Its moments of this order and above are infinite. It is itself infinite for a light tail.
+    pub fn tail_index(&self) -> f64 {
+        self.tail_index
+    }
+
+    /// The value that is exceeded with this `chance`.
+    pub fn exceeded_with(&self, chance: f64) -> f64 {
+        self.scalar_at((-crate::normal_quantile(chance)).clamp(-SCORE_LIMIT, SCORE_LIMIT))
+    }
+
     /// The smallest value that can be drawn.
     pub fn least(&self) -> f64 {
         self.scalar_at(-SCORE_LIMIT)

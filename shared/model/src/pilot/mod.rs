@@ -5,6 +5,7 @@
 mod flows;
 mod portfolios;
 mod prices;
+mod recoveries;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

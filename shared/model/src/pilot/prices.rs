@@ -4,15 +4,13 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use tailrace_risk::{Distortion, Question, Statistic, answer};
-use tailrace_study::{Cover, Load, Role, Study, Yearly};
 
+use tailrace_study::{Cover, Role, Study, Yearly};
+
+use super::recoveries::Recoveries;
 use super::{GROUP_PATHS, Pilot, Piloting, batches, group_starts, has_same_underwriting};
-use crate::{Block, Engine, NotFinite, Output};
+use crate::{Engine, NotFinite, Output};
 
-/// The columns of [`Output::Treaties`].
-const RECOVERY: usize = 1;
-const REINSTATED: usize = 3;
 const GROUPS_AT_ONCE: usize = 32;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -21,8 +19,15 @@ pub struct Price {
     pub layer: usize,
     /// By year, before reinstatements.
     pub premiums: Vec<f64>,
-    /// From the error of the mean recovery.
+    /// By year, their standard errors.
     pub std_errors: Vec<f64>,
+    /// By year, each error in parts that come from separate batches of the pilot's paths. They tell how
+    /// the errors of different prices move together. An earlier release's pilot has none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub error_parts: Vec<Vec<f32>>,
+    /// Whether too few paths reached the layer, or its tail is too heavy, for those errors to be trusted.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_rough: bool,
 }
 
 impl Pilot {
@@ -54,18 +59,12 @@ fn passes(study: &Study) -> Vec<Option<usize>> {
     passes
 }
 
-/// One layer's recoveries in one year.
+/// One layer's recoveries in one year, under one job.
 struct Sample {
     job: usize,
     treaty: usize,
     layer: usize,
-    load: Load,
-    /// Its row, among this many.
-    row: (usize, usize),
-    /// Of the recovery, its square, and the reinstatements.
-    sums: [f64; 3],
-    /// Kept only for a distortion.
-    recoveries: Vec<f64>,
+    recoveries: Recoveries,
 }
 
 fn samples(job: usize, study: &Study, pass: usize) -> Vec<Sample> {
@@ -84,10 +83,7 @@ fn samples(job: usize, study: &Study, pass: usize) -> Vec<Sample> {
                     job,
                     treaty,
                     layer,
-                    load,
-                    row: (row, all_rows),
-                    sums: [0.0; 3],
-                    recoveries: Vec::new(),
+                    recoveries: Recoveries::new(load, row, all_rows),
                 }));
             }
         }
@@ -95,47 +91,7 @@ fn samples(job: usize, study: &Study, pass: usize) -> Vec<Sample> {
     samples
 }
 
-impl Sample {
-    fn is_distorted(&self) -> bool {
-        matches!(self.load, Load::HazardsExponent(_))
-    }
-
-    fn observe(&mut self, block: &Block) {
-        let column =
-            |at: usize| block.column(Output::Treaties, at)[self.row.0..].iter().step_by(self.row.1);
-        let sums: [f64; 3] = [
-            column(RECOVERY).sum(),
-            column(RECOVERY).map(|x| x * x).sum(),
-            column(REINSTATED).sum(),
-        ];
-        self.sums = [0, 1, 2].map(|at| self.sums[at] + sums[at]);
-        if self.is_distorted() {
-            self.recoveries.extend(column(RECOVERY));
-        }
-    }
-}
-
 impl Piloting {
-    /// The premium and its error. With the expected reinstatements, it comes to the loaded recovery.
-    fn premium(&self, sample: Sample, paths: f64) -> (f64, f64) {
-        let [mean, square, reinstated] = sample.sums.map(|sum| sum / paths);
-        let deviation = (square - mean * mean).max(0.0).sqrt();
-        let loaded = match sample.load {
-            Load::LossRatio(ratio) => mean / ratio,
-            Load::Deviations(multiple) => mean + multiple * deviation,
-            Load::HazardsExponent(exponent) => {
-                let question = Question::new(
-                    0,
-                    Statistic::Distorted(Distortion::ProportionalHazards(exponent)),
-                );
-                let Ok(answers) = answer(self.level, &[sample.recoveries][..], &[question]);
-                answers[0].figure.value
-            }
-        };
-        let premium = loaded / (1.0 + reinstated);
-        (premium, if mean == 0.0 { 0.0 } else { (premium / mean).abs() * deviation / paths.sqrt() })
-    }
-
     fn price_batch(&mut self, batch: &[usize], pass: usize) -> Result<(), NotFinite> {
         let engine = Engine::new(self.jobs(batch, &[Output::Treaties]), self.seed);
         let mut all: Vec<Sample> = batch
@@ -151,20 +107,30 @@ impl Piloting {
                 .collect();
             for blocks in groups {
                 let blocks = blocks?;
-                all.iter_mut().for_each(|sample| sample.observe(&blocks[sample.job]));
+                all.iter_mut().for_each(|sample| sample.recoveries.observe(&blocks[sample.job]));
             }
         }
         for sample in all {
             let (case, treaty, layer) = (batch[sample.job], sample.treaty, sample.layer);
-            let (premium, std_error) =
-                self.premium(sample, (starts.len() as u64 * GROUP_PATHS) as f64);
+            let found = sample.recoveries.premium(self.level);
             let prices = &mut self.pilot(case).prices;
-            let empty = Price { treaty, layer, premiums: Vec::new(), std_errors: Vec::new() };
+            let empty = Price {
+                treaty,
+                layer,
+                premiums: Vec::new(),
+                std_errors: Vec::new(),
+                error_parts: Vec::new(),
+                is_rough: false,
+            };
             let at = crate::engine::shared(prices, empty, |a, b| {
                 (a.treaty, a.layer) == (b.treaty, b.layer)
             });
-            prices[at].premiums.push(premium);
-            prices[at].std_errors.push(std_error);
+            prices[at].premiums.push(found.premium);
+            prices[at].std_errors.push(found.std_error);
+            prices[at].error_parts.push(found.error_parts);
+            // A cover on the opening reserves is priced only in year 1.
+            let is_bought = prices[at].premiums.len() == 1 || found.premium != 0.0;
+            prices[at].is_rough |= found.is_rough && is_bought;
         }
         Ok(())
     }
@@ -193,8 +159,10 @@ impl Piloting {
         while !firsts.is_empty() {
             let figures = |at: usize| {
                 let study = &self.cases[at].study;
-                let distorted =
-                    samples(0, study, pass).iter().filter(|one| one.is_distorted()).count() as u64;
+                let distorted = samples(0, study, pass)
+                    .iter()
+                    .filter(|one| one.recoveries.is_distorted())
+                    .count() as u64;
                 distorted * self.size.pricing_paths
                     + GROUP_PATHS
                         * (GROUPS_AT_ONCE * 4 * Output::Treaties.rows_per_path(study)) as u64

@@ -4,29 +4,36 @@
 //! exact sums where the paths are independent and equally likely, and otherwise from the trace.
 
 use super::brief::Needs;
+use super::halves;
 use super::series::{Follower, Running};
-use super::tail::TIE;
+use super::tail::{TIE, Tail};
 use crate::euler::{Products, split};
 use crate::quantile::Quantile;
 use crate::tally::Mass;
-use crate::{Answer, Description, Estimate, Figure, Probability, Question, Request, Statistic};
+use crate::unseen::UnseenTails;
+use crate::{Answer, Estimate, Figure, Probability, Question, Statistic};
 
 /// With fewer outcomes than this beyond a VaR, its neighbours are too far off to stand for it.
 const MANY_IN_TAIL: f64 = 100.0;
+
+/// With fewer independent outcomes than these beyond it, a VaR or a TVaR has no standard error.
+const FEWEST_FOR_VAR: f64 = 5.0;
+const FEWEST_FOR_TVAR: f64 = 10.0;
 
 /// A series with all its paths seen.
 pub(super) struct Seen<'a> {
     running: &'a Running,
     needs: &'a Needs,
-    mass: Mass<'a>,
+    pub(super) mass: Mass<'a>,
     origin: f64,
     /// The mean's distance from the origin.
     offset: f64,
-    variance: f64,
+    pub(super) variance: f64,
     /// The third to sixth central moments, as far as they were wanted.
-    moments: [f64; 4],
+    pub(super) moments: [f64; 4],
     /// By level.
     quantiles: Vec<Quantile>,
+    pub(super) unseen: UnseenTails,
 }
 
 impl<'a> Seen<'a> {
@@ -66,7 +73,9 @@ impl<'a> Seen<'a> {
                 .for_each(|order| moments[order] -= offset * moments[order - 1]);
         }
         let [_, _, variance, moments @ ..] = moments;
+        running.extremes.trim();
         Some(Seen {
+            unseen: running.extremes.tails(origin + offset, mass.count),
             variance: variance.clamp(0.0, f64::INFINITY),
             running,
             needs,
@@ -78,16 +87,16 @@ impl<'a> Seen<'a> {
         })
     }
 
-    fn mean(&self) -> f64 {
+    pub(super) fn mean(&self) -> f64 {
         self.origin + self.offset
     }
 
-    fn is_plain(&self) -> bool {
+    pub(super) fn is_plain(&self) -> bool {
         self.needs.weights.is_none() && self.mass.independent == self.mass.count
     }
 
     /// The mean of this power of the distance from the mean, with the mean taken as known.
-    fn centred(&self, power: usize) -> Figure {
+    pub(super) fn centred(&self, power: usize) -> Figure {
         let (raw, offset) = (|at: usize| self.mass.mean(&self.running.powers[at - 1]), self.offset);
         match power {
             1 => raw(1) - offset,
@@ -99,7 +108,7 @@ impl<'a> Seen<'a> {
         }
     }
 
-    fn quantile(&self, level: Probability) -> Quantile {
+    pub(super) fn quantile(&self, level: Probability) -> Quantile {
         *self
             .quantiles
             .iter()
@@ -172,11 +181,62 @@ impl<'a> Seen<'a> {
             .map(|at| &self.running.followers[at])
     }
 
-    fn figure(&self, question: &Question) -> Figure {
+    /// What outcomes beyond all those seen may add to a statistic.
+    pub(super) fn unseen(&self, statistic: Statistic) -> f64 {
+        let UnseenTails { high, low } = &self.unseen;
+        match statistic {
+            Statistic::Mean => high.in_moment(1) - low.in_moment(1),
+            Statistic::Var(_) => 0.0,
+            Statistic::Tvar(level) => high.in_mean(|chance| (chance / level.tail_size(1)).min(1.0)),
+            Statistic::Distorted(distortion) => high.in_mean(|chance| distortion.at(chance)),
+            Statistic::Variance => high.in_moment(2) + low.in_moment(2),
+            Statistic::StdDev => {
+                (self.variance + self.unseen(Statistic::Variance)).sqrt() - self.variance.sqrt()
+            }
+        }
+    }
+
+    /// Whether too few independent outcomes lie beyond a statistic's level for it to have an error.
+    pub(super) fn is_thin(&self, statistic: Statistic, tail: Option<&Tail>) -> bool {
+        let count = self.mass.count;
+        let (level, in_tail, fewest) = match statistic {
+            Statistic::Tvar(level) => (level, level.tail_size(count), FEWEST_FOR_TVAR),
+            Statistic::Var(level) => {
+                (level, level.tail_size(count).min(level.rank(count) as f64), FEWEST_FOR_VAR)
+            }
+            _ => return false,
+        };
+        let mut repeats = 1.0;
+        if let Some(tail) = tail.filter(|_| self.mass.independent < count) {
+            // Paths that share a scenario are worth as many as would give their chance the same error.
+            let var = self.quantile(level).value;
+            let chance = self.mass.mean(&tail.sums(|outcome| outcome > var)[0]);
+            let plain = chance.value * (1.0 - chance.value) / count as f64;
+            let most = count as f64 / self.mass.independent as f64;
+            // That error is itself rough, so it has the benefit of the doubt.
+            repeats = if plain > 0.0 {
+                (0.8 * chance.scatter() * chance.scatter() / plain).clamp(1.0, most)
+            } else {
+                most
+            };
+        }
+        self.variance > 0.0 && in_tail < fewest * repeats
+    }
+
+    /// With `is_combined`, its trace is fit to be combined with those of other series.
+    pub(super) fn figure(&self, question: &Question, is_combined: bool) -> Figure {
+        let tail = self.follower(question).and_then(|follower| follower.tail.as_ref());
+        let mut unseen = self.unseen(question.statistic);
         let (mut figure, [mut spread, covariance]) =
             self.statistic(question.statistic, self.follower(question));
+        if let (Statistic::Var(level), Some(tail), true) =
+            (question.statistic, tail, is_combined && self.variance > 0.0)
+        {
+            figure = figure.retraced(halves::trace(tail, self.mass, self.quantile(level)));
+        }
         if question.less_mean {
             let value = figure.value - self.mean();
+            unseen -= self.unseen(Statistic::Mean);
             // A distortion's influences have had the mean's taken off already.
             if !matches!(question.statistic, Statistic::Distorted(_)) {
                 (figure, spread) =
@@ -184,7 +244,7 @@ impl<'a> Seen<'a> {
             }
             figure = figure.valued(value);
         }
-        figure.measured(
+        figure.with_unseen(unseen).rough_if(self.is_thin(question.statistic, tail)).measured(
             Estimate::new(0.0, spread, self.mass.count).std_error.filter(|_| self.is_plain()),
         )
     }
@@ -239,7 +299,7 @@ impl<'a> Seen<'a> {
 
     /// `origins` are by series.
     pub(super) fn answer(&self, question: &Question, origins: &[f64]) -> Answer {
-        let figure = self.figure(question);
+        let figure = self.figure(question, true);
         let Some(follower) = self.follower(question).filter(|_| !question.parts.is_empty()) else {
             return Answer { figure, ..Answer::default() };
         };
@@ -260,53 +320,5 @@ impl<'a> Seen<'a> {
             }
         }
         answer
-    }
-
-    pub(super) fn description(&self, series: usize, request: &Request) -> Description {
-        let (count, variance, std_dev) = (self.mass.count, self.variance, self.variance.sqrt());
-        let mut scale = variance;
-        let [skew, m4, m5, m6] = self.moments.map(|moment| {
-            scale *= std_dev;
-            if scale > 0.0 { moment / scale } else { 0.0 }
-        });
-        let either = |plain: Estimate, statistic: Statistic| match self.is_plain() {
-            true => plain,
-            false => self.figure(&Question::new(series, statistic)).estimate(),
-        };
-        let mean = either(Estimate::new(self.mean(), variance, count), Statistic::Mean);
-        if request.is_only_mean {
-            return Description {
-                mean,
-                std_dev: Estimate { value: std_dev, std_error: None },
-                ..Description::default()
-            };
-        }
-        // The influence of the skewness is z³ − 3z − 1.5·skew·z².
-        let skewness = || match self.is_plain() {
-            true => {
-                let spread =
-                    m6 - 6.0 * m4 + 9.0 - 3.0 * skew * m5 + skew * skew * (9.0 * m4 + 35.0) / 4.0;
-                Estimate::new(skew, spread, count)
-            }
-            false => {
-                let odd = (self.centred(3) / variance - self.centred(1) * 3.0) / std_dev;
-                (odd - self.centred(2) * (1.5 * skew / variance)).valued(skew).estimate()
-            }
-        };
-        let var =
-            |&level: &Probability| either(self.quantile(level).var(count), Statistic::Var(level));
-        let tvar =
-            |&level: &Probability| either(self.quantile(level).tvar(count), Statistic::Tvar(level));
-        Description {
-            std_dev: either(
-                Estimate::new(std_dev, variance * (m4 - 1.0) / 4.0, count),
-                Statistic::StdDev,
-            ),
-            skewness: (variance > 0.0).then(skewness),
-            quantiles: request.quantiles.iter().map(var).collect(),
-            var: request.tails.iter().map(var).collect(),
-            tvar: request.tails.iter().map(tvar).collect(),
-            mean,
-        }
     }
 }

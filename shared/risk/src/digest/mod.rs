@@ -7,8 +7,10 @@
 
 mod brief;
 mod conclusion;
+mod description;
 mod distorted;
 mod figures;
+mod halves;
 mod series;
 mod tail;
 

@@ -10,6 +10,7 @@ use super::tail::Tail;
 use crate::select::{Observation, Window};
 use crate::sum::CHUNK;
 use crate::tally::{Chunk, Tally, merge_all};
+use crate::unseen::Extremes;
 use crate::{Question, Statistic};
 
 #[derive(Serialize, Deserialize)]
@@ -22,6 +23,8 @@ pub(super) struct Running {
     pub(super) early_slopes: Vec<Option<f64>>,
     /// By question.
     pub(super) followers: Vec<Follower>,
+    /// A weighted series keeps none.
+    pub(super) extremes: Extremes,
 }
 
 /// What one question needs beyond its series' sums.
@@ -134,6 +137,7 @@ impl Running {
             powers: vec![Tally::default(); needs.powers],
             followers: needs.questions.iter().zip(&known.guides).map(follower).collect(),
             early_slopes: Vec::new(),
+            extremes: Extremes::default(),
             windows,
         }
     }
@@ -175,6 +179,9 @@ impl Running {
         }
         vectorized!(S, {
             self.add_powers(needs.traced, origins[series], chunk, outcomes);
+            if needs.weights.is_none() {
+                self.extremes.observe::<S>(outcomes);
+            }
             for ((follower, question), guide) in
                 self.followers.iter_mut().zip(&needs.questions).zip(&known.guides)
             {
@@ -193,11 +200,13 @@ impl Running {
 
     pub(super) fn close(&mut self, needs: &Needs) {
         self.windows.iter_mut().for_each(Window::close);
+        self.extremes.trim();
         self.follow(needs);
     }
 
     pub(super) fn merge(&mut self, needs: &Needs, other: Running) {
         merge_all(&mut self.powers, &other.powers);
+        self.extremes.merge(other.extremes);
         self.windows.iter_mut().zip(other.windows).for_each(|(own, more)| own.merge(more));
         for ((own, more), question) in
             self.followers.iter_mut().zip(other.followers).zip(&needs.questions)

@@ -6,6 +6,7 @@
 use serde::{Deserialize, Serialize};
 use tailrace_math::Isa;
 
+use super::halves::{Step, Weight};
 use crate::Figure;
 use crate::sides::{GROUP, all_of, beyond, count, positions};
 use crate::sum::CHUNK;
@@ -158,6 +159,24 @@ impl Tail {
     /// The mean of each of a band's terms, taken as 0 on the paths whose outcome fails `test`. That
     /// must be the same for all outcomes above the window, and fail for all below it.
     pub(super) fn means(&self, mass: Mass, test: impl Fn(f64) -> bool) -> Vec<Figure> {
+        self.sums(test).iter().map(|tally| mass.mean(tally)).collect()
+    }
+
+    /// Every outcome in the window, in rising order.
+    pub(super) fn steps(&self) -> Vec<Step> {
+        let alone = self.marks.iter().zip(self.rows.chunks(self.width())).map(|(&mark, row)| {
+            Step { outcome: row[0], weight: Weight::Path(mark, self.weight(row)) }
+        });
+        let ties = self.bands.iter().zip(self.ends).filter(|(band, _)| band[0].sum.get() > 0.0);
+        let mut steps: Vec<Step> = alone
+            .chain(ties.map(|(band, outcome)| Step { outcome, weight: Weight::of_ties(&band[0]) }))
+            .collect();
+        steps.sort_by(|a, b| a.outcome.total_cmp(&b.outcome));
+        steps
+    }
+
+    /// The sums behind [`Self::means`].
+    pub(super) fn sums(&self, test: impl Fn(f64) -> bool) -> Vec<Tally> {
         let mut sums = vec![Tally::default(); self.terms];
         for (band, outcome) in self.bands.iter().zip([self.ends[0], self.ends[1], f64::MAX]) {
             if test(outcome) {
@@ -169,6 +188,6 @@ impl Tail {
         {
             add(&mut sums, mark, row, self.origin, self.weight(row));
         }
-        sums.iter().map(|tally| mass.mean(tally)).collect()
+        sums
     }
 }

@@ -68,5 +68,5 @@ pub fn cost_at(corners: &[[f64; 2]], profit: f64) -> f64 {
 /// above 0.
 pub fn market_multiple(dividends: &Figure, opening: f64, closing: &Figure) -> Option<Figure> {
     let used_up = Figure::from(opening) - closing;
-    (dividends.value > 0.0 && used_up.value > 0.0).then(|| dividends / used_up)
+    (dividends.value > 0.0 && used_up.is_clearly_positive()).then(|| dividends / used_up)
 }

@@ -1,7 +1,7 @@
 //! Every correction, in the order of the upgrade page.
 
 use super::{Correction, Reach, Release};
-use crate::{Quantity, Variable};
+use crate::{Quantity, Statistic, Variable};
 
 const RELEASE_0_4: Release = Release([0, 4, 0]);
 
@@ -23,6 +23,7 @@ pub static CORRECTIONS: &[&Correction] = &[
     &STRESSED_COLUMNS,
     &WEIGHTS_AFTER_MIX,
     &FURTHER_ASSUMPTIONS,
+    &HONEST_ERRORS,
 ];
 
 pub static INFINITE_FIGURES: Correction = Correction {
@@ -190,4 +191,22 @@ pub static FURTHER_ASSUMPTIONS: Correction = Correction {
     fault: "The ranking of assumptions left out files of losses, currencies, yields, expenses, recovery rates and figures that are given with no distribution.",
     affects: "`[sensitivity]` without `keys`.",
     bears_on: |_| false,
+};
+
+pub static HONEST_ERRORS: Correction = Correction {
+    name: "honest_errors",
+    since: RELEASE_0_4,
+    reach: Reach::Results,
+    fault: "Some standard errors were too small: those of heavy or thin tails, of differences of VaR, of Euler's and the covariance figures under sampled orders, and of figures that rest on the pilot's prices.",
+    affects: "A VaR or a distortion as a measure, sampled orders, a layer that is priced by a load, or a tail that falls off as a power. Any run's errors far out in a tail may now be wider, or withheld.",
+    bears_on: |study| {
+        let is_priced =
+            |treaty: &crate::Treaty| treaty.cover.layers().iter().any(|layer| layer.load.is_some());
+        study
+            .every_measure()
+            .any(|one| matches!(one.statistic, Statistic::Var(_) | Statistic::Distorted(_)))
+            || study.design.orders().is_some()
+            || study.entity.treaties.iter().any(is_priced)
+            || study.gross_tail_index().is_finite()
+    },
 };

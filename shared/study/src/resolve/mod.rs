@@ -16,6 +16,7 @@ mod economy;
 mod files;
 mod formulas;
 mod group;
+mod infinite;
 mod layers;
 mod lines;
 mod measures;
@@ -187,6 +188,7 @@ impl Resolver<'_> {
         self.sample_files(&mut study);
         // Stand-ins for refused values would only raise false doubts.
         if !self.problems.has_errors() {
+            self.refuse_infinite_figures(&study);
             self.warn_of_doubts(&study);
         }
         Some(study)
