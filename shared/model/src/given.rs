@@ -5,7 +5,7 @@ use tailrace_math::{Isa, Real};
 use tailrace_study::{Grid, ScenarioOrder};
 
 /// No run reaches these path indices, so the pilot's streams are its own.
-pub(crate) const FIRST_PILOT_PATH: u64 = 1 << 62;
+pub const FIRST_PILOT_PATH: u64 = 1 << 62;
 
 /// The scenario of each path from `first_path` on, in a file that has this many `scenarios`.
 #[inline(always)]

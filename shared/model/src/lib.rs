@@ -24,6 +24,7 @@ mod underwriting;
 
 pub use capital::{Loss, Solved, solved_targets, target_brief};
 pub use engine::{Case, Engine, Job, Model, opening};
+pub use given::FIRST_PILOT_PATH;
 pub use investments::durations;
 pub use output::{Block, NotFinite, Output};
 pub use pilot::{Pilot, Price};

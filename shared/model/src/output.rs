@@ -162,7 +162,7 @@ impl Output {
             ),
             Self::PlayerProfits => (
                 "p0`, `p1`, … `p5",
-                "That player's profit before tax by the variable's year, and on its basis. It leaves out interest on capital.",
+                "That player's profit before tax by the variable's year, and on its basis. It leaves out interest on capital. With a measure of `net_losses` on basis `zero`, `l0`, `l1`, … follow, with each player's own.",
             ),
             Self::Segments => (
                 "s0`, `s1`, … `s15",
@@ -188,7 +188,12 @@ impl Output {
             Self::Coalitions => {
                 study.design.coalitions().iter().map(|one| format!("c{}", one.0)).collect()
             }
-            Self::PlayerProfits => counted("p", study.players.len()),
+            Self::PlayerProfits => {
+                let of_losses = if study.credits_net_losses() { study.players.len() } else { 0 };
+                let (profits, losses): (Vec<String>, _) =
+                    (counted("p", study.players.len()), counted("l", of_losses));
+                [profits, losses].concat()
+            }
             Self::Segments => counted("s", 1 + study.entity.segments().len()),
             Self::Frictions => counted("line", study.entity.lines.len()),
             Self::Factors => counted("f", 8),

@@ -7,9 +7,10 @@ use tailrace_store::tables::{
 };
 use tailrace_study::{Optimization, Role, Study};
 
+use crate::cautions::doubt_warning;
 use crate::games::translated;
 use crate::{Ask, Error};
-use crate::{error_of, probability};
+use crate::{error_of, pilot_errors, probability};
 
 /// The columns of `outcomes`, and their names.
 const VALUE: usize = 0;
@@ -170,12 +171,29 @@ pub(crate) fn measure(
     found: Findings,
 ) -> Result<Vec<Figures>, Error> {
     let (all, mut answers) = (all_wanted(study, cases)?, found.answers.into_iter());
-    let of_case = |wanted: Vec<Wanted>| {
+    let of_case = |(wanted, case): (Vec<Wanted>, &Case)| {
+        let own_study = &*case.study;
         let mut figures = Figures::default();
         for Wanted { metric, threshold, series, terms, .. } in wanted {
             let own: Vec<Figure> =
                 answers.by_ref().take(terms.len()).map(|one| one.figure).collect();
-            let figure = Figure::combination(terms.iter().map(|term| term.0).zip(&own));
+            let mut figure = Figure::combination(terms.iter().map(|term| term.0).zip(&own));
+            match metric {
+                "reward" => {
+                    figure = figure
+                        - pilot_errors::of_surplus(case, None, own_study.comparison.variable.year)
+                }
+                "capital" => {
+                    figure = figure
+                        + pilot_errors::of_measure(
+                            case,
+                            None,
+                            &own_study.measures[own_study.comparison.measure],
+                        )
+                }
+                "std_dev" if own_study.net_tail_index() <= 2.0 => continue,
+                _ => {}
+            }
             match (metric, series) {
                 ("", Series::Plain(column)) => figures.means.push((column, figure)),
                 _ => figures.metrics.push((metric, threshold, figure)),
@@ -183,7 +201,7 @@ pub(crate) fn measure(
         }
         figures
     };
-    Ok(all.into_iter().map(of_case).collect())
+    Ok(all.into_iter().zip(cases).map(of_case).collect())
 }
 
 fn parts(figure: Option<Figure>) -> (Option<f64>, Option<f64>) {
@@ -269,6 +287,10 @@ pub(crate) fn add(study: &Study, all: &[Figures], paths: u64, results: &mut Resu
             dominated_by: better.map(|(other, _)| names[other].into()),
             dominance: better
                 .map(|(_, is_clear)| if is_clear { "clear" } else { "within_error" }.into()),
+            constraints: at
+                .checked_sub(1)
+                .and_then(|at| study.strategies[at].study.meets_constraints)
+                .map(|meets| if meets { "met" } else { "not_met" }.into()),
         });
         let rewards = all[versus].get("reward", None).zip(own.get("reward", None));
         results.comparison.extend(own.metrics.iter().map(|&(metric, threshold, ref figure)| {
@@ -296,5 +318,9 @@ pub(crate) fn add(study: &Study, all: &[Figures], paths: u64, results: &mut Resu
         }));
     }
     results.sensitivities = sensitivities(study, all);
+    let risk = all[0]
+        .get("risk", None)
+        .and_then(|risk| doubt_warning("comparison.level", "the comparison's `risk`", risk));
+    risk.into_iter().for_each(|warning| results.warn(warning));
     results.covariances = covariances(study, all, paths);
 }

@@ -7,6 +7,7 @@ use tailrace_study::{Equilibrium, Leverage, Study};
 
 use crate::error_of;
 use crate::financing::Prices;
+use crate::line_costs::LineCosts;
 
 fn betas_under(
     market: &Equilibrium,
@@ -44,14 +45,12 @@ fn add_betas(market: &Equilibrium, results: &mut Results) {
     }
 }
 
-/// `costs` has each line's expected losses, and then a figure that is not used here.
-pub(crate) fn add(study: &Study, market: &Equilibrium, costs: &[Figure], results: &mut Results) {
+pub(crate) fn add(study: &Study, market: &Equilibrium, costs: &[LineCosts], results: &mut Results) {
     add_betas(market, results);
     let whole = Prices { method: "kulik", weights: None, line: None };
     results.prices.push(whole.row("discount_rate", &market.discount_rate.into()));
     results.prices.push(whole.row("leverage", &market.leverage.into()));
-    for ((line, place), costs) in study.entity.lines.iter().zip(&market.lines).zip(costs.chunks(2))
-    {
+    for ((line, place), costs) in study.entity.lines.iter().zip(&market.lines).zip(costs) {
         let Some(place) = place else { continue };
         let layers = place.layers.as_ref().and_then(|(severity, tops)| {
             Some((tops, layer_shares(severity, tops, market.layer_exponent)?))
@@ -63,8 +62,12 @@ pub(crate) fn add(study: &Study, market: &Equilibrium, costs: &[Figure], results
                 _ => continue,
             };
             let rates = [market.discount_rate, market.risk_free_rate];
-            let held =
-                Commitment::new(&costs[0], &line.payment_pattern, beta / market.leverage, rates);
+            let held = Commitment::new(
+                &costs.gross_losses,
+                &line.payment_pattern,
+                beta / market.leverage,
+                rates,
+            );
             let kept = |year: usize| held.capital.get(year).cloned().unwrap_or_default();
             let releases: Vec<Figure> =
                 (0..held.capital.len()).map(|year| kept(year) - kept(year + 1)).collect();

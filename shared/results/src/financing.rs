@@ -3,11 +3,12 @@
 use tailrace_risk::pricing::financing::{Costs, Reserve, capital_schedule, scaled_marginal};
 use tailrace_risk::{Brief, Figure, Findings, Share};
 use tailrace_store::tables::{AccidentYearRow, BASE_STRATEGY, PriceRow, Results};
-use tailrace_study::{Player, Pricing, Study};
+use tailrace_study::{Player, Pricing, Study, warnings};
 
 use crate::Error;
 use crate::error_of;
 use crate::games::question;
+use crate::line_costs::LineCosts;
 
 /// Makes the rows of `prices` for one line, or for all together.
 pub(crate) struct Prices<'a> {
@@ -72,28 +73,35 @@ fn amount_rows(prices: &Prices, amounts: &[Figure; 7]) -> Vec<PriceRow> {
     ITEMS.iter().zip(amounts).map(|(item, amount)| prices.row(item, amount)).chain(ratio).collect()
 }
 
-/// `capital` is by segment, and `costs` has each line's expected losses and cost of reinsurance.
-/// The whole cost of financing comes with the rows.
+fn schedule_rows(prices: &Prices, pricing: &Pricing, schedule: &[Figure]) -> Vec<PriceRow> {
+    [
+        prices.by_year("capital", schedule),
+        prices.by_year("release", &pricing.rates.releases(schedule)),
+    ]
+    .concat()
+}
+
+/// `capital` is by segment. The whole cost of financing comes with the rows.
 fn price(
     study: &Study,
     pricing: &Pricing,
     mut capital: &[Figure],
-    costs: &[Figure],
+    costs: &[LineCosts],
 ) -> (Vec<PriceRow>, Figure) {
     let (mut rows, mut totals) = (Vec::new(), <[Figure; 7]>::default());
-    for ((line, expenses), costs) in
-        study.entity.lines.iter().zip(&pricing.expenses).zip(costs.chunks(2))
-    {
+    for ((line, expenses), costs) in study.entity.lines.iter().zip(&pricing.expenses).zip(costs) {
         let (own, later) = capital.split_at(line.reserves.len() + 1);
         capital = later;
         let reserves = line.reserves.iter().zip(own);
         let reserves: Vec<Reserve> = reserves
             .map(|(one, capital)| Reserve { age: one.age, amount: one.amount, capital })
             .collect();
-        let (losses, pattern) = (&costs[0], &line.payment_pattern[..]);
-        let schedule = capital_schedule(&own[reserves.len()], losses, pattern, &reserves);
-        let of_capital = pricing.rates.cost_of_capital(&schedule);
-        let of_reinsurance = &costs[1] * (1.0 - pricing.tax_rate);
+        let (losses, pattern) = (&costs.gross_losses, &line.payment_pattern[..]);
+        // Today's reserves are net of reinsurance, so the losses that follow their ratio are too.
+        let schedule =
+            capital_schedule(&own[reserves.len()], &costs.net_losses(), pattern, &reserves);
+        let (of_capital, of_reinsurance) =
+            (pricing.rates.cost_of_capital(&schedule), costs.of_reinsurance(line, pricing));
         let financing = &of_capital + &of_reinsurance;
         let costs = Costs {
             adjustment_expense: expenses.of_losses,
@@ -113,10 +121,25 @@ fn price(
             price.outgo,
         ];
         let prices = Prices { method: "meyers", weights: None, line: Some(&line.name) };
-        rows.extend(prices.by_year("capital", &schedule));
-        rows.extend(prices.by_year("release", &pricing.rates.releases(&schedule)));
+        rows.extend(schedule_rows(&prices, pricing, &schedule));
         rows.extend(amount_rows(&prices, &amounts));
         totals.iter_mut().zip(amounts).for_each(|(total, amount)| *total = &*total + amount);
+    }
+    // What is left is the assets' capital, which is held for the year. No line's premium pays for it.
+    if !capital.is_empty() {
+        let (prices, cost) = (
+            Prices { method: "meyers", weights: None, line: Some("assets") },
+            pricing.rates.cost_of_capital(capital),
+        );
+        rows.extend(schedule_rows(&prices, pricing, capital));
+        for (item, total) in ITEMS
+            .iter()
+            .zip(&mut totals)
+            .filter(|one| ["cost_of_capital", "cost_of_financing"].contains(one.0))
+        {
+            rows.push(prices.row(item, &cost));
+            *total = &*total + &cost;
+        }
     }
     rows.extend(amount_rows(&Prices { method: "meyers", weights: None, line: None }, &totals));
     let [_, _, _, _, financing, ..] = totals;
@@ -136,7 +159,7 @@ pub(crate) fn brief(study: &Study) -> Result<Brief, Error> {
 pub(crate) fn add(
     study: &Study,
     found: &Findings,
-    costs: &[Figure],
+    costs: &[LineCosts],
     results: &mut Results,
 ) -> Option<Figure> {
     let pricing = study.pricing.as_ref()?;
@@ -150,6 +173,13 @@ pub(crate) fn add(
         .map(|(segment, part)| segment_row(study, &given.name, segment, part));
     results.accident_year_allocations.extend(rows);
     let capital: Option<Vec<_>> = shares.into_iter().map(|part| part.capital).collect();
+    if capital.is_none() {
+        let message = format!(
+            "there are no prices, since what each segment adds last to `{}` cannot be scaled to the whole; give that measure `basis = \"mean\"`",
+            given.name
+        );
+        results.warn(warnings::NO_ALLOCATION.about(&given.name, message));
+    }
     let (rows, financing) = capital.map(|capital| price(study, pricing, &capital, costs)).unzip();
     results.prices.extend(rows.into_iter().flatten());
     financing

@@ -2,8 +2,8 @@
 
 use tailrace_model::Case;
 use tailrace_risk::{
-    Brief, Coalition, Design, Estimate, Figure, Findings, Game, Method, Question, Share,
-    game_questions, games,
+    Answer, Brief, Coalition, Design, Estimate, Figure, Findings, Game, Method, Question, Share,
+    credited_game, game_questions, games,
 };
 use tailrace_store::tables::{
     AllocationRow, BASE_STRATEGY, CoalitionRow, ConvergenceRow, EntityAllocationRow, OverchargeRow,
@@ -12,7 +12,8 @@ use tailrace_store::tables::{
 use tailrace_study::{Basis, Measure, Statistic, Study};
 
 use crate::Error;
-use crate::{error_of, probability};
+use crate::cautions::game_warnings;
+use crate::{error_of, pilot_errors, probability, returns};
 
 /// The measure as it is taken of the group of series numbered `variable`.
 pub fn translated(measure: &Measure, variable: usize) -> Result<tailrace_risk::Measure, Error> {
@@ -103,13 +104,65 @@ pub fn add_game(
     }
 }
 
+/// The study's measures as their games ask them. A game that credits its players is played about the means.
 fn measures(study: &Study) -> Result<Vec<tailrace_risk::Measure>, Error> {
-    study.measures.iter().map(|one| translated(one, variable_of(study, one))).collect()
+    let asked = |one: &Measure| {
+        let measure = translated(one, variable_of(study, one))?;
+        Ok(tailrace_risk::Measure {
+            less_mean: measure.less_mean || study.credits_players(one),
+            ..measure
+        })
+    };
+    study.measures.iter().map(asked).collect()
 }
 
+/// The questions of every game, and then the whole's own for each game that credits its players.
 pub(crate) fn brief(study: &Study) -> Result<Brief, Error> {
-    let followed = (1..=study.measures.len()).map(|count| count * study.coalitions() - 1).collect();
-    Ok(Brief { followed, ..Brief::of(game_questions(&study.design, &measures(study)?)) })
+    let (mut brief, count) =
+        (Brief::of(game_questions(&study.design, &measures(study)?)), study.coalitions());
+    for (at, measure) in study.measures.iter().enumerate() {
+        if study.credits_players(measure) {
+            brief.followed.push(brief.questions.len());
+            brief.questions.push(question(measure, (variable_of(study, measure) + 1) * count - 1)?);
+        } else {
+            brief.followed.push((at + 1) * count - 1);
+        }
+    }
+    Ok(brief)
+}
+
+/// Each measure's game, from what was `found` for the [`brief`] and for the players' `profits`.
+fn all_games(
+    case: &Case,
+    found: &Findings,
+    profits: Option<&Findings>,
+) -> Result<Vec<Game>, Error> {
+    let (study, asked) = (&*case.study, measures(&case.study)?);
+    let (of_games, wholes) = found.answers.split_at(asked.len() * study.coalitions());
+    let mut wholes = wholes.iter();
+    let game = |((measure, asked), answers): ((&Measure, &tailrace_risk::Measure), &[Answer])| {
+        let of_prices = pilot_errors::of_measure(case, None, measure);
+        if let Some(whole) = study.credits_players(measure).then(|| wholes.next()).flatten() {
+            let expected = returns::expected_losses(study, measure, profits);
+            return credited_game(
+                &study.design,
+                asked.multiple,
+                answers,
+                &(&whole.figure + of_prices),
+                &expected,
+            );
+        }
+        let mut game = games(&study.design, &[*asked], answers).swap_remove(0);
+        game.values.iter_mut().for_each(|value| *value = &*value + &of_prices);
+        game
+    };
+    Ok(study
+        .measures
+        .iter()
+        .zip(&asked)
+        .zip(of_games.chunks(study.coalitions()))
+        .map(game)
+        .collect())
 }
 
 /// Each member's players' capital together.
@@ -150,15 +203,19 @@ fn add_members(study: &Study, measure: &Measure, game: &Game, results: &mut Resu
 pub(crate) fn play(
     case: &Case,
     found: &Findings,
+    profits: Option<&Findings>,
     paths: u64,
     results: &mut Results,
 ) -> Result<Vec<Game>, Error> {
     let (study, players): (&Study, Vec<String>) =
         (&case.study, case.study.players.iter().map(|one| one.name.clone()).collect());
-    let games = games(&study.design, &measures(study)?, &found.answers);
+    let games = all_games(case, found, profits)?;
     for (at, (measure, game)) in study.measures.iter().zip(&games).enumerate() {
         add_game(results, measure, &players, &study.design, game);
         add_members(study, measure, game, results);
+        game_warnings(measure, game, &study.design)
+            .into_iter()
+            .for_each(|warning| results.warn(warning));
         let times = |Estimate { value, std_error }| {
             let multiple = measure.multiple.unwrap_or(1.0);
             Estimate { value: value * multiple, std_error: std_error.map(|error| error * multiple) }

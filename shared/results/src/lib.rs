@@ -4,6 +4,7 @@
 //! crate does no I/O.
 
 mod ask;
+mod cautions;
 mod comparison;
 mod decomposition;
 mod drivers;
@@ -12,7 +13,10 @@ mod equilibrium;
 mod exceedance;
 mod financing;
 mod games;
+mod line_costs;
 mod metrics;
+mod moments;
+mod pilot_errors;
 mod replay;
 mod returns;
 mod statistics;
@@ -24,12 +28,15 @@ use std::collections::BTreeMap;
 
 use tailrace_math::simd::Level;
 use tailrace_model::{Case, Output, target_brief};
-use tailrace_risk::{Brief, Figure, Findings, Probability, Question};
+use tailrace_risk::{Figure, Findings, Probability};
 use tailrace_store::tables::Results;
 use tailrace_store::{Run, Sheet};
-use tailrace_study::Scope;
+use tailrace_study::{Scope, Study};
+
+use line_costs::LineCosts;
 
 pub use ask::Ask;
+pub use cautions::{foreseen_warnings, game_warnings};
 pub use games::{add_game, method_name, translated};
 pub use replay::Replay;
 
@@ -56,7 +63,7 @@ pub fn ask(run: &Run, sheet: &Sheet, simd: Level) -> Result<Ask, Error> {
         Output::Coalitions => games::brief(study)?,
         Output::PlayerProfits => returns::brief(study)?,
         Output::Segments => financing::brief(study)?,
-        Output::LineCosts => Brief::of(Question::means(0..2 * study.entity.lines.len())),
+        Output::LineCosts => LineCosts::brief(study),
         Output::Margins => target_brief(study, &case.pilot),
         Output::Uncovered => treaties::capital_brief(study)?,
         Output::Events => exceedance::brief(study)?,
@@ -111,6 +118,9 @@ pub fn results<E: From<Error>>(
         comparison::add(&run.study, &compared, run.plan.paths, &mut results);
     }
     earlier::drop_unknown_rows(run.plan.format_version, &mut results);
+    if !run.study.is_search_round() {
+        cautions::add(run, simd, &mut results);
+    }
     results.settle_warnings(&run.study);
     Ok(results)
 }
@@ -124,12 +134,15 @@ fn of_strategy(
 ) -> Result<(Results, Option<Figure>), Error> {
     let (study, opening, mut results) = (&*case.study, opening(case, simd)?, Results::default());
     statistics::add_opening(study, &opening, &mut results);
-    let costs = all.iter().filter(|one| one.0 == Output::LineCosts).flat_map(|one| &one.1.answers);
-    let (costs, mut games, mut financing): (Vec<Figure>, _, _) =
-        (costs.map(|one| one.figure.clone()).collect(), Vec::new(), None);
+    let of_table = |output: Output| all.iter().find(|one| one.0 == output).map(|one| &one.1);
+    let costs = of_table(Output::LineCosts).map_or(Vec::new(), |found| LineCosts::all(case, found));
+    let (mut games, mut financing) = (Vec::new(), None);
     for &(output, ref found) in all {
         match output {
-            Output::Coalitions => games = games::play(case, found, paths, &mut results)?,
+            Output::Coalitions => {
+                games =
+                    games::play(case, found, of_table(Output::PlayerProfits), paths, &mut results)?
+            }
             Output::PlayerProfits => results.returns = returns::describe(study, found, &games)?,
             Output::Segments => financing = financing::add(study, found, &costs, &mut results),
             Output::Margins => results.capital_targets = targets::rows(study, found),
@@ -148,7 +161,17 @@ fn of_strategy(
     if let Some(market) = &study.equilibrium {
         equilibrium::add(study, market, &costs, &mut results);
     }
+    pilot_errors::add(case, &mut results);
     Ok((results, financing))
+}
+
+/// The scale of the study's amounts, which tells what is only rounding.
+fn size_of(study: &Study) -> f64 {
+    let written = |(at, line): (usize, &tailrace_study::Line)| {
+        line.premium.written.at(0) * study.rate(study.owner(at))
+    };
+    study.entity.opening.total_assets.abs()
+        + study.entity.lines.iter().enumerate().map(written).sum::<f64>()
 }
 
 fn error_of(figure: &Figure) -> Option<f64> {

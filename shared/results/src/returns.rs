@@ -1,12 +1,18 @@
 //! The `returns` table, from `player_profits` and the allocations.
 
-use tailrace_risk::{Brief, Findings, Game, Question, Statistic};
+use tailrace_model::Output;
+use tailrace_risk::{Brief, Figure, Findings, Game, Question, Statistic};
 use tailrace_store::tables::{BASE_STRATEGY, ReturnRow};
 
 use crate::Error;
 use crate::games::{method_name, variable_of};
 use crate::{error_of, probability};
-use tailrace_study::Study;
+use tailrace_study::{Measure, Player, Quantity, Study};
+
+/// Capital below this share of the deviation of a player's profit is nearly none, and a return on it
+/// means nothing.
+const NEARLY_NONE: f64 = 0.1;
+const ROUNDING: f64 = 1e-9;
 
 /// A statistic with its name and level.
 type Named = (&'static str, Option<f64>, Statistic);
@@ -23,7 +29,33 @@ fn statistics(study: &Study) -> Result<Vec<Named>, Error> {
 pub(crate) fn brief(study: &Study) -> Result<Brief, Error> {
     let statistics = statistics(study)?;
     let of_series = |series| statistics.iter().map(move |one| Question::new(series, one.2));
-    Ok(Brief::of((0..study.variables().len() * study.players.len()).flat_map(of_series).collect()))
+    Ok(Brief::of((0..study.variables().len() * columns(study)).flat_map(of_series).collect()))
+}
+
+/// The series of each variable: a profit for each player, and then any net losses.
+fn columns(study: &Study) -> usize {
+    Output::PlayerProfits.column_names(study).len()
+}
+
+/// By player, its own expected part of the loss that `measure` is taken of. Without the players'
+/// `profits`, which run format 1 lacks, none is known.
+pub(crate) fn expected_losses(
+    study: &Study,
+    measure: &Measure,
+    profits: Option<&Findings>,
+) -> Vec<Figure> {
+    let (first, players) = (variable_of(study, measure) * columns(study), study.players.len());
+    let of_player = |(at, player): (usize, &Player)| {
+        let Some(Findings { answers, .. }) = profits else { return Figure::default() };
+        let mean = |series: usize| {
+            &answers[series * (answers.len() / (study.variables().len() * columns(study)))].figure
+        };
+        match measure.variable.quantity {
+            Quantity::NetLosses => mean(first + players + at).clone(),
+            _ => mean(first + at) * (study.company(player.member.unwrap_or(0)).tax_rate - 1.0),
+        }
+    };
+    study.players.iter().enumerate().map(of_player).collect()
 }
 
 /// A return is the profit a year over the capital, with today's yield on that capital, less tax.
@@ -35,9 +67,13 @@ pub(crate) fn describe(
     let (statistics, answers, mut rows) = (statistics(study)?, &found.answers, Vec::new());
     for (measure, game) in study.measures.iter().zip(games) {
         let years = measure.variable.year as f64;
-        let profits = answers
-            .chunks(statistics.len())
-            .skip(variable_of(study, measure) * study.players.len());
+        let held = if measure.variable.quantity == Quantity::EconomicSurplus {
+            study.opening_economic_surplus()
+        } else {
+            study.entity.opening.surplus
+        };
+        let profits =
+            answers.chunks(statistics.len()).skip(variable_of(study, measure) * columns(study));
         for allocation in &game.allocations {
             for ((player, part), profits) in
                 study.players.iter().zip(&allocation.shares).zip(profits.clone())
@@ -45,14 +81,16 @@ pub(crate) fn describe(
                 let after_tax = 1.0 - study.company(player.member.unwrap_or(0)).tax_rate;
                 let capital = match measure.is_capital() {
                     true => part.capital.clone(),
-                    false => part.share.as_ref().map(|share| share * study.entity.opening.surplus),
+                    false => part.share.as_ref().map(|share| share * held),
                 };
-                let Some(capital) =
-                    capital.filter(|_| part.share.as_ref().is_some_and(|s| s.value.abs() > 1e-9))
+                let least = (NEARLY_NONE * profits[1].figure.value)
+                    .max(ROUNDING * (crate::size_of(study) + game.whole().value.abs()));
+                let Some(capital) = capital
+                    .filter(|capital| capital.is_clearly_positive() && capital.value > least)
                 else {
                     continue;
                 };
-                let of_statistic = statistics.iter().zip(profits).filter(|_| capital.value > 0.0);
+                let of_statistic = statistics.iter().zip(profits);
                 rows.extend(of_statistic.map(|(&(name, level, statistic), profit)| {
                     let interest = if statistic == Statistic::StdDev {
                         0.0

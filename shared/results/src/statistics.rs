@@ -10,8 +10,10 @@ use tailrace_store::tables::{
 use tailrace_study::{ELIMINATIONS, Member, Quantity, Study};
 
 use crate::ask::Cells;
+use crate::cautions::doubt_warning;
 use crate::games::question;
 use crate::metrics::{Metric, Solvency};
+use crate::moments::Moments;
 use crate::probability;
 use crate::{Ask, Error, Opening};
 
@@ -346,6 +348,7 @@ impl Plan {
 
     pub(crate) fn add(&self, study: &Study, findings: &Findings, results: &mut Results) {
         let mut expected_losses = vec![0.0; study.years];
+        let moments = Moments::of(study);
         for &Label { ref entity, held, name, year, report, position, may_lack_value } in
             &self.labels
         {
@@ -357,7 +360,9 @@ impl Plan {
             }
             let statistics = match report {
                 Report::Figure | Report::Loss => {
-                    figures(&self.ask.brief.described[position].1, found)
+                    let mut all = figures(&self.ask.brief.described[position].1, found);
+                    all.retain(|figure| moments.is_meaningful(entity, name, figure.0, found));
+                    all
                 }
                 Report::Ruin => vec![("probability", None, found.mean)],
                 _ => Vec::new(),
@@ -415,7 +420,12 @@ impl Plan {
             self.measures.iter().zip(&findings.answers)
         {
             let measure = &study.members()[member].measures[at];
-            let required = (&answer.figure * measure.multiple.unwrap_or(1.0)).estimate();
+            let required = &answer.figure * measure.multiple.unwrap_or(1.0);
+            let label = format!("`{}` of `{}`", measure.name, study.company(member).name);
+            doubt_warning(&measure.name, &label, &required)
+                .into_iter()
+                .for_each(|warning| results.warn(warning));
+            let required = required.estimate();
             results.entity_capital.push(EntityCapitalRow {
                 strategy: BASE_STRATEGY.into(),
                 entity: study.company(member).name.clone(),

@@ -15,32 +15,51 @@ const PROFIT: usize = 1;
 const LOSS: usize = 2;
 const DIVIDENDS: usize = 3;
 const SURPLUS: usize = 4;
-const ITEMS: [&str; 4] = ["profit", "systematic_cost", "frictional_cost", "value_added"];
+const ECONOMIC_SURPLUS: usize = 6;
+const INTEREST: usize = 7;
 
-/// Of the year whose series start at `first`: its plain profit, and its deflated loss, dividends and surplus.
-fn questions(first: usize, lines: std::ops::Range<usize>, index: f64) -> [Question; 4] {
+const ITEMS: [&str; 5] =
+    ["profit", "systematic_cost", "frictional_cost", "value_added", "interest_on_capital"];
+const QUESTIONS: usize = 6;
+
+/// Of the year whose series start at `first`: its plain profit; its deflated loss, dividends, surplus and
+/// interest on capital; and the mean deflator.
+fn questions(study: &Study, first: usize, lines: std::ops::Range<usize>) -> [Question; QUESTIONS] {
     // Each line, and then the capital account.
     let parts = |sign: f64| -> Vec<Part> {
         let rest = lines.clone().map(|line| (first + line, -sign)).chain([(first + PROFIT, sign)]);
         lines.clone().map(|line| vec![(first + line, sign)]).chain([rest.collect()]).collect()
     };
+    let mean = |column: usize| Question::new(first + column, Statistic::Mean);
     [
-        Question { parts: parts(1.0), ..Question::new(first + PROFIT, Statistic::Mean) },
-        Question { parts: parts(-1.0), ..question(first + LOSS, index) },
-        Question::new(first + DIVIDENDS, Statistic::Mean),
-        Question::new(first + SURPLUS, Statistic::Mean),
+        Question { parts: parts(1.0), ..mean(PROFIT) },
+        Question { parts: parts(-1.0), ..question(first + LOSS, study.friction.unwrap_or(0.0)) },
+        mean(DIVIDENDS),
+        mean(if study.valuation.is_economic { ECONOMIC_SURPLUS } else { SURPLUS }),
+        mean(INTEREST),
+        mean(DEFLATOR),
     ]
 }
 
-/// By account and then for the whole, each of [`ITEMS`]. `price` is today's, of 1 at the year's end.
-fn items(plain: &Answer, deflated: &Answer, price: f64) -> Vec<[Figure; 4]> {
-    let of = |profit: &Figure, loss: &Figure, friction: &Figure| {
-        [profit.clone(), profit + loss, friction.clone(), (loss + friction) * -1.0]
-            .map(|item| item * price)
+/// By account and then for the whole, each of [`ITEMS`], from a year's `answers`. `price` is today's,
+/// of 1 at the year's end.
+fn items(study: &Study, answers: &[Answer], price: &Figure) -> Vec<[Figure; 5]> {
+    let (plain, deflated, interest) = (&answers[0], &answers[1], &answers[4].figure);
+    let of = |profit: &Figure, loss: &Figure, friction: &Figure, has_capital: bool| {
+        let interest = if has_capital { interest.clone() } else { Figure::default() };
+        let mut added = (loss + friction) * -1.0;
+        if study.valuation.charges_capital {
+            added = added - &interest;
+        }
+        [profit.clone(), profit + loss, friction.clone(), added, interest].map(|item| item * price)
     };
-    let accounts = plain.means.iter().zip(&deflated.means).zip(&deflated.euler);
-    let whole = of(&plain.figure, &Figure::sum(&deflated.means), &deflated.figure);
-    accounts.map(|((profit, loss), friction)| of(profit, loss, friction)).chain([whole]).collect()
+    let accounts = plain.means.iter().zip(&deflated.means).zip(&deflated.euler).enumerate();
+    let whole = of(&plain.figure, &Figure::sum(&deflated.means), &deflated.figure, true);
+    let lines = study.entity.lines.len();
+    accounts
+        .map(|(at, ((profit, loss), friction))| of(profit, loss, friction, at == lines))
+        .chain([whole])
+        .collect()
 }
 
 pub(crate) fn add_questions(study: &Study, ask: &mut Ask) {
@@ -53,8 +72,10 @@ pub(crate) fn add_questions(study: &Study, ask: &mut Ask) {
                 _ => cells.series(row, column),
             });
         }
-        [LOSS, DIVIDENDS, SURPLUS].into_iter().for_each(|column| ask.weigh(first + column, first));
-        ask.brief.questions.extend(questions(first, lines.clone(), study.friction.unwrap_or(0.0)));
+        [LOSS, DIVIDENDS, SURPLUS, ECONOMIC_SURPLUS, INTEREST]
+            .into_iter()
+            .for_each(|column| ask.weigh(first + column, first));
+        ask.brief.questions.extend(questions(study, first, lines.clone()));
     }
 }
 
@@ -70,8 +91,8 @@ pub(crate) fn rows(study: &Study, found: &Findings) -> Vec<ValueRow> {
         std_error: error_of(figure),
         year,
     };
-    let rows_of = |year: Option<i32>, all: &[[Figure; 4]]| -> Vec<ValueRow> {
-        let of_account = |(&account, own): (_, &[Figure; 4])| {
+    let rows_of = |year: Option<i32>, all: &[[Figure; 5]]| -> Vec<ValueRow> {
+        let of_account = |(&account, own): (_, &[Figure; 5])| {
             ITEMS
                 .iter()
                 .zip(own)
@@ -80,11 +101,15 @@ pub(crate) fn rows(study: &Study, found: &Findings) -> Vec<ValueRow> {
         };
         accounts.iter().zip(all).flat_map(of_account).collect()
     };
-    let (mut rows, mut totals) = (Vec::new(), vec![<[Figure; 4]>::default(); accounts.len()]);
+    let (mut rows, mut totals) = (Vec::new(), vec![<[Figure; 5]>::default(); accounts.len()]);
     let (mut dividends, mut surplus) = (Figure::default(), Figure::default());
-    for (year, answers) in (1..).zip(found.answers.chunks(4)) {
-        let price = study.economy.government.curve.price(year.into());
-        let own = items(&answers[0], &answers[1], price);
+    for (year, answers) in (1..).zip(found.answers.chunks(QUESTIONS)) {
+        // The generator's deflator has today's curve as its exact mean. A file's has its own.
+        let price = &match study.economy.scenarios {
+            Some(_) => answers[5].figure.clone(),
+            None => study.economy.government.curve.price(year.into()).into(),
+        };
+        let own = items(study, answers, price);
         rows.extend(rows_of(Some(year), &own));
         totals
             .iter_mut()
@@ -98,7 +123,11 @@ pub(crate) fn rows(study: &Study, found: &Findings) -> Vec<ValueRow> {
         row(None, "dividends", None, &dividends),
         row(None, "closing_surplus", None, &surplus),
     ]);
-    let held = study.entity.opening.surplus;
+    let held = if study.valuation.is_economic {
+        study.opening_economic_surplus()
+    } else {
+        study.entity.opening.surplus
+    };
     if let Some(multiple) = market_multiple(&dividends, held, &surplus) {
         rows.extend([
             row(None, "market_multiple", None, &multiple),

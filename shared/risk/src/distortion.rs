@@ -14,7 +14,8 @@ pub enum Distortion {
 }
 
 impl Distortion {
-    pub(crate) fn at(self, survival: f64) -> f64 {
+    /// g(S).
+    pub fn at(self, survival: f64) -> f64 {
         match self {
             _ if survival >= 1.0 => 1.0,
             Self::ProportionalHazards(exponent) => libm::pow(survival, exponent),

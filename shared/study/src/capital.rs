@@ -95,6 +95,16 @@ pub struct Pricing {
     pub rates: Rates,
     pub tax_rate: f64,
     pub expenses: Vec<PricedExpenses>,
+    pub discounts_recoveries: bool,
+}
+
+/// How the company's value is reported, if it is.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Valuation {
+    /// Whether its market multiple is of economic surplus, and not of statutory.
+    pub is_economic: bool,
+    /// Whether the value that it adds is net of the interest on its capital.
+    pub charges_capital: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

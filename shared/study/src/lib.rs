@@ -107,7 +107,7 @@ impl Study {
         inputs.corrections.extend(problems.settle(release));
         match study {
             Some(study) if !problems.has_errors() => Ok(Study {
-                named_warnings: problems.sift_warnings(&study.accepted_warnings),
+                named_warnings: problems.sift_warnings(&study.accepted_warnings, &texts),
                 warnings: problems.render(&texts),
                 noted_corrections: inputs.corrections,
                 files: inputs.files,

@@ -68,6 +68,19 @@ impl Problem {
         })
     }
 
+    /// The same for a table of results, where it must say where it arose.
+    fn as_placed_warning(&self, texts: &[Text]) -> Option<Warning> {
+        let (mut warning, number) =
+            (self.as_warning()?, texts.iter().rposition(|one| one.start <= self.span.start)?);
+        let Text { name, start, text } = &texts[number];
+        let line =
+            1 + text[..text.floor_char_boundary(self.span.start - start)].matches('\n').count();
+        // The study's own file has another name on each machine.
+        let file = if number == 0 { "the study" } else { name };
+        warning.message += &format!(" (line {line} of {file})");
+        Some(warning)
+    }
+
     pub(crate) fn help(&mut self, help: impl Into<String>) {
         self.help = Some(help.into());
     }
@@ -174,9 +187,9 @@ impl Problems {
     }
 
     /// Returns every warning in the file's order, and keeps only those that are not `accepted`.
-    pub(crate) fn sift_warnings(&mut self, accepted: &[String]) -> Vec<Warning> {
+    pub(crate) fn sift_warnings(&mut self, accepted: &[String], texts: &[Text]) -> Vec<Warning> {
         self.sort();
-        let all = self.0.iter().filter_map(Problem::as_warning).collect();
+        let all = self.0.iter().filter_map(|problem| problem.as_placed_warning(texts)).collect();
         self.0.retain(|problem| match problem.severity {
             Severity::Warning(kind) => {
                 !is_accepted(accepted, kind.name, problem.subject.as_deref())

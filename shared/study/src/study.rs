@@ -40,6 +40,7 @@ pub struct Study {
     pub equilibrium: Option<Equilibrium>,
     /// Christofides and Smith's λ, if the company is to be valued.
     pub friction: Option<f64>,
+    pub valuation: crate::Valuation,
     pub analysis: Analysis,
     /// With the stresses and moved assumptions after them.
     pub strategies: std::sync::Arc<[Strategy]>,
@@ -150,6 +151,12 @@ impl Measure {
             }
             _ => self.multiple,
         }
+    }
+
+    /// Whether the expected loss is part of the figure.
+    pub fn keeps_mean(&self) -> bool {
+        self.basis == Basis::Zero
+            && !matches!(self.statistic, Statistic::StdDev | Statistic::Variance)
     }
 
     /// Whether the figure can be set against surplus. A plain deviation cannot, nor can a total of losses.
@@ -265,6 +272,19 @@ impl Study {
     /// The measure that leads the results: the first that can be set against surplus, or else the first.
     pub fn headline_measure(&self) -> &Measure {
         self.measures.iter().find(|one| one.is_capital()).unwrap_or(&self.measures[0])
+    }
+
+    /// Whether the game of `measure` credits each player with its own expected result, because every
+    /// coalition's accounts have those of all players.
+    pub fn credits_players(&self, measure: &Measure) -> bool {
+        measure.keeps_mean() && self.players.len() > 1 && self.non_members == NonMembers::Expected
+    }
+
+    /// Whether any such measure is of net losses, so that each player's own must be known.
+    pub fn credits_net_losses(&self) -> bool {
+        self.measures
+            .iter()
+            .any(|one| self.credits_players(one) && one.variable.quantity == Quantity::NetLosses)
     }
 
     /// The number of coalitions that are valued.

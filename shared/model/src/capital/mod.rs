@@ -1,5 +1,6 @@
 //! What is reported of the whole company on each path, once its accounts are kept.
 
+mod covers;
 mod drivers;
 mod events;
 mod formulas;
@@ -10,8 +11,9 @@ mod sheets;
 mod treaties;
 
 use tailrace_math::{Isa, Real, vectorized};
-use tailrace_study::{Cover, Line, Study};
+use tailrace_study::Study;
 
+pub(crate) use covers::{CoverShares, cover_shares};
 pub(crate) use drivers::Drivers;
 pub(crate) use events::Exceeded;
 pub use events::Loss;
@@ -26,14 +28,13 @@ use crate::accounts::{Accounts, Statement, keep};
 use crate::coalitions::Holding;
 use crate::economy::Scenario;
 use crate::engine::{CompanyModel, Ledger, Stages, State};
-use crate::reinsurance::{PoolUse, Row, StopLosses, assumers};
+use crate::reinsurance::{Claims, PoolUse, Row, assumers};
 use crate::underwriting::{Flows, Gross, LineModel};
 use crate::{Block, Output};
 
 pub(crate) struct CapitalModel {
     players: Vec<Holding>,
-    /// For each cover on totals, its lines with their shares of its result.
-    cover_shares: Vec<Vec<(usize, f64)>>,
+    cover_shares: CoverShares,
     /// The sources of events. Then, for the whole and each of a group's members, the lines whose events it bears.
     perils: Vec<usize>,
     lines_hit: Vec<Vec<usize>>,
@@ -81,39 +82,22 @@ impl<S: Isa> Workings<S> {
 }
 
 impl CapitalModel {
-    /// Lines share a stop loss by their premium, and a retroactive cover by their reserves.
-    /// A cover within a group is nothing to the group, and has no shares.
     pub(crate) fn new(
         study: &Study,
-        stop_losses: &StopLosses,
+        cover_shares: CoverShares,
         pools: &[PoolUse],
+        claims: &Claims,
         is_replayed: bool,
     ) -> CapitalModel {
-        let shares = stop_losses.covers().map(|(treaty, subjects, _)| {
-            let is_retroactive = matches!(treaty.cover, Cover::Retroactive(_));
-            let size = |line: &Line| {
-                if is_retroactive { line.opening_reserve() } else { line.premium.planned_earned(0) }
-            };
-            let mut lines: Vec<_> = subjects
-                .iter()
-                .map(|one| (one.line, one.factor))
-                .filter(|_| treaty.parties.assumer.is_none())
-                .collect();
-            lines.sort_by_key(|line| line.0);
-            lines.dedup_by_key(|line| line.0);
-            // The smallest number stands in for none, so that such lines share equally.
-            let size = |&(at, factor): &(usize, f64)| {
-                (size(&study.entity.lines[at]) * factor).max(f64::MIN_POSITIVE)
-            };
-            let whole: f64 = lines.iter().map(size).sum();
-            lines.iter().map(|line| (line.0, size(line) / whole / line.1)).collect()
-        });
         let of_events = pools.iter().filter(|pool| pool.is_of_events);
         let (mut perils, mut hit): (Vec<usize>, Vec<usize>) = (
             of_events.clone().flat_map(|pool| pool.sources.clone()).collect(),
             of_events.flat_map(|pool| pool.lines.clone()).collect(),
         );
-        perils.sort_unstable();
+        // The study's own order makes their sums the same whatever other strategies are run.
+        perils.sort_by_key(|&source| {
+            study.catastrophes.iter().position(|one| one.name == claims.names(source, None).0)
+        });
         perils.dedup();
         hit.sort_unstable();
         let bearers: Vec<Vec<usize>> = hit
@@ -129,7 +113,7 @@ impl CapitalModel {
                 .iter()
                 .map(|one| Holding::of([one].into_iter(), study))
                 .collect(),
-            cover_shares: shares.collect(),
+            cover_shares,
             lines_hit: [hit.clone()]
                 .into_iter()
                 .chain((0..study.members().len()).map(of_member))

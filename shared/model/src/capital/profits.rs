@@ -20,6 +20,14 @@ record! {
         gross_losses: Money,
         /// The year's ceded premium, less commission and the ultimate recoveries on that accident year.
         reinsurance_cost: Money,
+        /// Those recoveries, before any default.
+        recoveries: Money,
+        /// What reinsurers' defaults cost of them.
+        default_cost: Money,
+        /// Its share of the price of covers on the opening reserves, less their ultimate recoveries after any default.
+        reserve_cover_cost: Money,
+        /// Its share of those recoveries.
+        reserve_recoveries: Money,
     }
 }
 
@@ -38,6 +46,10 @@ record! {
         surplus: Money,
         /// Written premium, less ceded premium.
         net_written_premium: Money,
+        /// Economic surplus in the accounts that bear the frictional costs.
+        economic_surplus: Money,
+        /// What cash would earn on the investments, less the funds that are held for policyholders.
+        interest_on_capital: Money,
     }
 }
 
@@ -59,9 +71,7 @@ impl<S: Isa> Company<'_, S> {
 
     #[inline(always)]
     fn line_profit(&self, flows: &[Flows<S>], year: usize) -> Real<S> {
-        let opening = &flows[year - 1];
-        let funds = opening.loss_reserves + opening.unearned_premium - opening.premium_receivable;
-        flows[year].underwriting_income() + self.interest(funds, flows, year)
+        flows[year].underwriting_income() + self.interest(flows[year - 1].funds_held(), flows, year)
     }
 
     #[inline(always)]
@@ -136,9 +146,35 @@ impl<S: Isa> Company<'_, S> {
                     }
                     profit *= member.map_or(1.0, |at| self.model.study.rate(at));
                     block.put(Output::PlayerProfits, self.first_path, row, column, &[profit]);
+                    if self.model.study.credits_net_losses() {
+                        let mut losses = work.held[variable.year].ultimate_reserves;
+                        for held in &work.held[1..=variable.year] {
+                            losses += held.net_paid_losses;
+                        }
+                        losses *= member.map_or(1.0, |at| self.model.study.rate(at));
+                        let column = self.model.capital.players.len() + column;
+                        block.put(Output::PlayerProfits, self.first_path, row, column, &[losses]);
+                    }
                 }
             }
         })
+    }
+
+    /// Adds the line's shares of the covers on opening reserves.
+    #[inline(always)]
+    fn add_reserve_covers(&self, line: usize, costs: &mut LineCosts<S>) {
+        let covers =
+            self.model.stop_losses.covers().zip(&self.model.capital.cover_shares).enumerate();
+        for (cover, ((treaty, _, _), shares)) in
+            covers.filter(|one| one.1.0.0.cover.is_retroactive())
+        {
+            let Some(&(_, share)) = shares.iter().find(|share| share.0 == line) else { continue };
+            let price: f64 = treaty.cover.layers().iter().map(|layer| layer.premium.at(0)).sum();
+            let effect = self.ledger.recoveries.effect(cover, 1);
+            let cost = effect.net_paid_losses + effect.ultimate_reserves;
+            costs.reserve_cover_cost += cost * share;
+            costs.reserve_recoveries += (price - cost) * share;
+        }
     }
 
     pub(super) fn line_costs(&self, lines: &[Vec<Flows<S>>], block: &mut Block) {
@@ -148,7 +184,19 @@ impl<S: Isa> Company<'_, S> {
                 let commission = self.gross(row).premium[1].expenses - net.expenses;
                 let recoveries = gross_losses - net.accident_year_net_losses;
                 let reinsurance_cost = net.ceded_premium - commission - recoveries;
-                let costs = LineCosts { gross_losses, reinsurance_cost };
+                let (mut costs, reserves) = (
+                    LineCosts { gross_losses, reinsurance_cost, recoveries, ..LineCosts::zero() },
+                    self.gross(row).opening_reserves(1),
+                );
+                self.add_reserve_covers(row, &mut costs);
+                if self.model.study.entity.treaties.iter().any(|treaty| treaty.reinsurer.is_some())
+                {
+                    let if_collected = net.accident_year_net_losses
+                        + reserves.paid
+                        + reserves.ultimate
+                        + costs.reserve_cover_cost;
+                    costs.default_cost = net.net_paid_losses + net.ultimate_reserves - if_collected;
+                }
                 block.put(Output::LineCosts, self.first_path, row, 0, &costs.fields());
             }
         })
@@ -174,6 +222,10 @@ impl<S: Isa> Company<'_, S> {
                     dividends: work.accounts.statements[year].dividends,
                     surplus: work.accounts.statements[year].surplus,
                     net_written_premium: self.totals[year].net_written_premium(),
+                    economic_surplus: work.accounts.statements[year].economic_surplus,
+                    interest_on_capital: (self.statements[year - 1].market_value
+                        - self.totals[year - 1].funds_held())
+                        * self.cash_return(year),
                     ideal_profit,
                     frictional_cost,
                 }

@@ -7,7 +7,7 @@ use tailrace_study::{Study, Variable};
 
 use super::stages::{NetLine, Stages};
 use super::{Job, shared};
-use crate::capital::CapitalModel;
+use crate::capital::{CapitalModel, cover_shares};
 use crate::coalitions::{Book, Destination, books, holdings};
 use crate::economy::Live;
 use crate::group::GroupModel;
@@ -186,7 +186,13 @@ impl CompanyModel {
                 .as_ref()
                 .map(|_| GroupModel::new(&study, &stop_losses, &stages.economies[markets])),
             portfolio: Portfolio::actual(entity, &stages.economies[markets]),
-            capital: CapitalModel::new(&study, &stop_losses, &pools, replayed > 0),
+            capital: CapitalModel::new(
+                &study,
+                cover_shares(&study, &stop_losses, &programme),
+                &pools,
+                &stages.claims,
+                replayed > 0,
+            ),
             variables: study.variables(),
             keeps_accounts: outputs != [Output::Treaties],
             pilot: pilot.clone(),

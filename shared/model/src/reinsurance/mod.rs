@@ -19,4 +19,5 @@ pub(crate) use default::{Panel, Uncollected};
 pub(crate) use pool::{Outcome, Row, Workspace};
 pub(crate) use premium::{Cession, Linear, Premiums};
 pub(crate) use programme::{Programme, assumers};
+pub(crate) use stop_loss::Subject;
 pub(crate) use totals::{Recoveries, StopLosses};

@@ -16,6 +16,11 @@ impl Linear {
         earned * self.rate + self.fixed
     }
 
+    /// The same at a planned volume.
+    pub(crate) fn planned(self, earned: f64) -> f64 {
+        earned * self.rate + self.fixed
+    }
+
     pub(super) const NOTHING: Linear = Linear { fixed: 0.0, rate: 0.0 };
 
     pub(super) fn plus(self, factor: f64, other: Linear) -> Linear {

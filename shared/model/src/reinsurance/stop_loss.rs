@@ -23,8 +23,6 @@ pub(super) struct StopLoss {
     /// Whether true reserves allow for its reinsurer's defaults in later years.
     pub(super) defaults_over_run_off: bool,
     pub(super) subjects: Vec<Subject>,
-    /// Those, with the subjects of the covers that it assumes.
-    pub(super) reach: Vec<Subject>,
     /// What one unit of its currency is worth in the group's, at the opening.
     pub(super) rate: f64,
     /// The earlier covers that bear on it, by their positions among the covers on totals, each with
@@ -36,7 +34,7 @@ pub(super) struct StopLoss {
 #[derive(Clone, Copy)]
 pub(crate) struct Subject {
     pub(crate) line: usize,
-    pub(super) part: Option<usize>,
+    pub(crate) part: Option<usize>,
     /// It turns the line's amounts into the cover's.
     pub(crate) factor: f64,
 }

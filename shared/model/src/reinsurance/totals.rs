@@ -64,14 +64,7 @@ impl StopLosses {
             let inuring: Vec<(usize, f64)> =
                 study.inuring(index).iter().map(|one| (position(one.treaty), one.factor)).collect();
             let subjects = subjects(study, treaty, &assumers);
-            let assumed = inuring.iter().filter(|one| one.1 < 0.0).flat_map(|&(at, factor)| {
-                covers[at]
-                    .reach
-                    .iter()
-                    .map(move |one| Subject { factor: -factor * one.factor, ..*one })
-            });
             covers.push(StopLoss {
-                reach: subjects.iter().copied().chain(assumed).collect(),
                 treaty: treaty.clone(),
                 on_loss_ratio: matches!(treaty.cover, Cover::StopLoss { on_loss_ratio: true, .. }),
                 is_retroactive: treaty.cover.is_retroactive(),
@@ -100,9 +93,18 @@ impl StopLosses {
         StopLosses { covers, shapes, terms }
     }
 
-    /// Each cover, with the lines whose losses can reach it and the opening rate of its currency.
+    /// Each cover, with its subjects and the opening rate of its currency.
     pub(crate) fn covers(&self) -> impl Iterator<Item = (&Treaty, &[Subject], f64)> {
-        self.covers.iter().map(|cover| (&cover.treaty, &cover.reach[..], cover.rate))
+        self.covers.iter().map(|cover| (&cover.treaty, &cover.subjects[..], cover.rate))
+    }
+
+    /// The earlier covers whose payments this one covers, each with what turns its amounts into this one's.
+    pub(crate) fn assumed_by(&self, cover: usize) -> impl Iterator<Item = (usize, f64)> {
+        self.covers[cover]
+            .inuring
+            .iter()
+            .filter(|one| one.1 < 0.0)
+            .map(|&(at, factor)| (at, -factor))
     }
 
     pub(crate) fn shape(&self, line: usize) -> Shape {

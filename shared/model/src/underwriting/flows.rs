@@ -57,6 +57,12 @@ impl<S: Isa> Flows<S> {
             - self.expenses
     }
 
+    /// The funds that are held for policyholders.
+    #[inline(always)]
+    pub(crate) fn funds_held(&self) -> Real<S> {
+        self.loss_reserves + self.unearned_premium - self.premium_receivable
+    }
+
     /// What discounting takes off the booked reserves.
     #[inline(always)]
     pub(crate) fn discount(&self) -> Real<S> {

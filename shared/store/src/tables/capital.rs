@@ -64,7 +64,7 @@ row! {
         required: Option<f64> = "money",
         /// The opening surplus, less `required`.
         excess: Option<f64> = "money",
-        /// The Monte Carlo standard error of both. Null where there are too few paths to tell.
+        /// The Monte Carlo standard error of both. Null where it is [withheld](errors.md#when-an-error-is-withheld).
         std_error: Option<f64> = "money",
     }
 }
@@ -77,7 +77,7 @@ row! {
         measure: String,
         /// The method, as in `allocations`.
         method: String,
-        /// The player's name. One whose capital is not above 0 has no rows.
+        /// The player's name. One whose capital is within its error of 0, or below a tenth of the deviation of its profit, has no rows.
         player: String,
         /// Its capital. Under a plain deviation or variance, its share of the opening surplus.
         capital: f64 = "money",
@@ -106,7 +106,7 @@ row! {
         marginal_capital: f64 = "money",
         /// The Monte Carlo standard error of `marginal_capital`.
         marginal_std_error: Option<f64> = "money",
-        /// `marginal_capital` over its sum. Null if that sum is 0.
+        /// `marginal_capital` over its sum. Null unless that sum and the whole are clearly above 0.
         share: Option<f64> = "ratio",
         /// The Monte Carlo standard error of `share`.
         share_std_error: Option<f64> = "ratio",
@@ -125,7 +125,7 @@ row! {
         method: String,
         /// Under `kulik`: `industry`, `equal` or `hybrid`.
         weights: Option<String>,
-        /// The line's name, or null for all lines together.
+        /// The line's name, `assets`, or null for all together.
         line: Option<String>,
         /// What the figure is: see Prices in the guide to capital.
         item: String,

@@ -31,7 +31,7 @@ row! {
         level: Option<f64> = "ratio",
         /// The figure.
         value: f64 = "the metric's",
-        /// Its Monte Carlo standard error. Null where there are too few paths to tell.
+        /// Its Monte Carlo standard error. Null where it is [withheld](errors.md#when-an-error-is-withheld).
         std_error: Option<f64> = "the metric's",
     }
 }
@@ -56,7 +56,7 @@ row! {
         members: String,
         /// The capital that the coalition needs. Under `variance` the unit is squared.
         value: f64 = "money",
-        /// Its Monte Carlo standard error. Null where there are too few paths to tell.
+        /// Its Monte Carlo standard error. Null where it is [withheld](errors.md#when-an-error-is-withheld).
         std_error: Option<f64> = "money",
         /// The measure's `multiple`, `exponent` or `shift`, if it has one.
         parameter: Option<f64> = "ratio",
@@ -77,9 +77,9 @@ row! {
         method: String,
         /// The player's name: by default a line's, or `assets`.
         player: String,
-        /// The player's part of the whole company's capital. The parts add up. Null if there is capital and no `share`.
+        /// The player's part of the whole company's capital. The parts add up. Null where the method's figures add up to nearly 0, or would be scaled by a number below 0.
         capital: Option<f64> = "money",
-        /// `unscaled_capital` over its sum for all players. Null if that sum is 0.
+        /// `unscaled_capital` over its sum for all players. Null unless that sum and the whole's capital are clearly above 0.
         share: Option<f64> = "ratio",
         /// The Monte Carlo standard error of `capital`, with that of any sampled orders.
         std_error: Option<f64> = "money",

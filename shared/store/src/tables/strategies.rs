@@ -16,6 +16,8 @@ row! {
         dominated_by: Option<String>,
         /// `clear` if both of those differences are more than two standard errors, and otherwise `within_error`.
         dominance: Option<String>,
+        /// For a point that the optimiser chose, `met` or `not_met`: whether it met the limits of `[optimize]` in the search.
+        constraints: Option<String>,
     }
 }
 

@@ -10,7 +10,7 @@ const ACCEPTED: &str = "accepted";
 
 row! {
     struct WarningRow {
-        /// The strategy's name; `base` is the study as written. A warning that the base has too is given only there.
+        /// The strategy's name; `base` is the study as written. A warning that several have is given only for the first.
         strategy: String,
         /// The warning's name, which never changes.
         name: String,
@@ -46,15 +46,20 @@ impl Results {
         });
     }
 
-    /// Marks the warnings that `study` accepts, and drops each strategy's that the base has too.
+    /// Marks the warnings that `study` accepts, and drops those that an earlier strategy has too.
     pub fn settle_warnings(&mut self, study: &Study) {
-        let (of_base, mut others): (Vec<_>, Vec<_>) =
+        let (of_base, others): (Vec<_>, Vec<_>) =
             self.warnings.drain(..).partition(|row| row.strategy == BASE_STRATEGY);
-        others.retain(|row| {
-            of_base.iter().all(|base| (&base.name, &base.subject) != (&row.name, &row.subject))
-        });
-        self.warnings = [of_base, others].concat();
-        self.warnings.dedup();
+        // Of the strategies that share a warning, the first stands for all.
+        for row in [of_base, others].concat() {
+            let is_known = |known: &WarningRow| {
+                (&known.name, &known.subject) == (&row.name, &row.subject)
+                    && (known.strategy != row.strategy || known.message == row.message)
+            };
+            if !self.warnings.iter().any(is_known) {
+                self.warnings.push(row);
+            }
+        }
         for row in &mut self.warnings {
             if study.accepts(&row.name, row.subject.as_deref()) {
                 row.status = ACCEPTED.into();

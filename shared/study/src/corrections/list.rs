@@ -8,7 +8,6 @@ const RELEASE_0_4: Release = Release([0, 4, 0]);
 pub static CORRECTIONS: &[&Correction] = &[
     &INFINITE_FIGURES,
     &OPTIMIZER_KEYS,
-    &VALUE_INPUTS,
     &ABSENT_SCENARIOS,
     &NO_OPENING_CURVE,
     &SORTED_PILOT,
@@ -24,6 +23,10 @@ pub static CORRECTIONS: &[&Correction] = &[
     &WEIGHTS_AFTER_MIX,
     &FURTHER_ASSUMPTIONS,
     &HONEST_ERRORS,
+    &FINANCING_COSTS,
+    &FILE_DEFLATOR,
+    &ZERO_BASIS_GAME,
+    &OPTIMIZER_HOLDOUT,
 ];
 
 pub static INFINITE_FIGURES: Correction = Correction {
@@ -41,15 +44,6 @@ pub static OPTIMIZER_KEYS: Correction = Correction {
     reach: Reach::Refusal,
     fault: "Keys of `[optimize]` that the search could not honour were ignored.",
     affects: "Bounds or durations where the asset mix is not searched.",
-    bears_on: |_| false,
-};
-
-pub static VALUE_INPUTS: Correction = Correction {
-    name: "value_inputs",
-    since: RELEASE_0_4,
-    reach: Reach::Refusal,
-    fault: "A price or a value was given from inputs that cannot support one.",
-    affects: "A study whose `[pricing]`, `[market]` or `[value]` is now refused.",
     bears_on: |_| false,
 };
 
@@ -208,5 +202,50 @@ pub static HONEST_ERRORS: Correction = Correction {
             || study.design.orders().is_some()
             || study.entity.treaties.iter().any(is_priced)
             || study.gross_tail_index().is_finite()
+    },
+};
+
+pub static FINANCING_COSTS: Correction = Correction {
+    name: "financing_costs",
+    since: RELEASE_0_4,
+    reach: Reach::Results,
+    fault: "The cost of financing left out the capital of the assets, reinsurers' defaults and the price of covers on reserves, and took later years' capital on gross losses.",
+    affects: "`[pricing]`, with asset classes or with treaties.",
+    bears_on: |study| {
+        study.pricing.is_some()
+            && !(study.entity.assets.is_empty() && study.entity.treaties.is_empty())
+    },
+};
+
+pub static FILE_DEFLATOR: Correction = Correction {
+    name: "file_deflator",
+    since: RELEASE_0_4,
+    reach: Reach::Results,
+    fault: "Value under a file's deflator was discounted on the study's own curve.",
+    affects: "`[value]` with `[economy.scenarios]`.",
+    bears_on: |study| study.friction.is_some() && study.economy.scenarios.is_some(),
+};
+
+pub static ZERO_BASIS_GAME: Correction = Correction {
+    name: "zero_basis_game",
+    since: RELEASE_0_4,
+    reach: Reach::Results,
+    fault: "Every coalition was credited with the whole's expected result, and methods were scaled even by a number below 0.",
+    affects: "A tail or distortion measure on basis `zero`, with more than one player.",
+    bears_on: |study| study.players.len() > 1 && study.measures.iter().any(|one| one.keeps_mean()),
+};
+
+pub static OPTIMIZER_HOLDOUT: Correction = Correction {
+    name: "optimizer_holdout",
+    since: RELEASE_0_4,
+    reach: Reach::Results,
+    fault: "The optimiser measured its points again on the very scenarios that it had searched, so their gains were too high.",
+    affects: "`tailrace optimize` on a study with a file of scenarios or a year-event table.",
+    bears_on: |study| {
+        study.optimization.rounds > 0
+            && study.has_finite_files()
+            && study.strategies.iter().any(|one| {
+                one.study.scope == crate::Scope::Comparison && one.role == crate::Role::Choice
+            })
     },
 };

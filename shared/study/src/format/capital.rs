@@ -46,6 +46,7 @@ pub(super) static PRICING: Table = table("pricing", "Meyers's method: capital by
     optional("investment_return", Kind::Number(RATE), "What capital earns, and the rate that losses are discounted at. The default is today's one-year yield."),
     optional("measure", Kind::Text, "The measure that sets the capital. It must be of year 1. The default is the first."),
     optional("tax_rate", Kind::Number(FRACTION), "The relief on the cost of reinsurance. The default is the company's rate."),
+    key("discount_recoveries", Kind::Flag, Need::False, "Discount recoveries in the cost of reinsurance, as losses are in the premium. Meyers does not, which makes cover on slowly paid losses look cheap."),
 ]);
 
 #[rustfmt::skip]
@@ -93,4 +94,6 @@ pub(super) static LINE_MARKET: Table = table("line_market", "The line's place un
 #[rustfmt::skip]
 pub(super) static VALUE: Table = table("value", "Christofides and Smith's method: the systematic and frictional costs of risk, and the company's value.", &[
     required("friction", Kind::Number(Bounds(0.0, 0.9)), "Their index λ of frictional cost. They use 0.33."),
+    choice("basis", &["statutory", "economic"], "The surplus at the opening and at the end, in the market multiple and the market value."),
+    key("charge_capital", Kind::Flag, Need::False, "Take the riskless interest on capital out of `value_added`."),
 ]);

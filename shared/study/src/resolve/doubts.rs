@@ -59,6 +59,8 @@ impl Resolver<'_> {
             self.warn_of_no_unearned(table, line, &study.line_label(at));
             self.warn_of_free_growth(table, study, at);
         }
+        self.warn_of_value(study);
+        self.warn_of_cheap_cover(study);
         // A strategy's extra capital is meant to be invested, and it may use what the base does not.
         if self.base.is_none() {
             for (table, company) in self.entities.clone().into_iter().zip(study.companies()) {

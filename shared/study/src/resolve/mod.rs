@@ -27,6 +27,7 @@ mod programme;
 mod sampling;
 mod scenarios;
 mod treaties;
+mod value_doubts;
 
 pub(crate) use doubts::{GREAT_CHANGE, fixed_losses};
 pub(crate) use files::Inputs;
@@ -152,6 +153,7 @@ impl Resolver<'_> {
             pricing: self.pricing(&entity, &measures, cash_yield),
             equilibrium: self.equilibrium(&entity.lines, cash_yield),
             friction: self.friction(&economy),
+            valuation: self.valuation(),
             name: root.text("name").into(),
             measures_before_dividends: root.flag("measure_before_dividends"),
             unit: root.has("unit").then(|| root.text("unit").into()),

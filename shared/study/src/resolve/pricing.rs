@@ -7,7 +7,7 @@ use super::{Resolver, rounded};
 use crate::section::Section;
 use crate::{
     Economy, Entity, Equilibrium, Leverage, Line, MarketLine, Measure, PricedExpenses, Pricing,
-    warnings,
+    Valuation, warnings,
 };
 
 /// The deflator leaves e to the minus this of the paths' worth, if this is the variance of its logarithm.
@@ -27,6 +27,14 @@ impl Resolver<'_> {
                 .help("the later years' values are unreliable");
         }
         Some(table.number("friction"))
+    }
+
+    pub(super) fn valuation(&self) -> Valuation {
+        let of_table = |table: &Section| Valuation {
+            is_economic: table.text("basis") == "economic",
+            charges_capital: table.flag("charge_capital"),
+        };
+        self.root.table("value").map(of_table).unwrap_or_default()
     }
 
     /// `cash_yield` is today's one-year yield.
@@ -72,6 +80,7 @@ impl Resolver<'_> {
                 return_on_equity: table.number("return_on_equity"),
             },
             tax_rate: table.optional_number("tax_rate").unwrap_or(entity.tax_rate),
+            discounts_recoveries: table.flag("discount_recoveries"),
             measure,
             expenses,
         })

@@ -2,6 +2,7 @@
 
 mod order;
 mod skew;
+mod thin;
 
 pub(crate) use order::mixing_stride;
 pub use order::{Holdout, ScenarioOrder};
@@ -126,6 +127,13 @@ impl Study {
             !study.taken_in_turn().is_empty()
                 || study.catastrophes.iter().any(|one| has_years(&one.peril))
         })
+    }
+
+    /// The least number of paths, from this many up, that samples each file fairly.
+    pub fn fair_size(&self, paths: u64) -> u64 {
+        let whole_rounds =
+            self.scenarios_to_cover().filter(|_| !self.skewed_files(paths).is_empty());
+        whole_rounds.map_or(paths, |round| paths.next_multiple_of(round))
     }
 
     /// A warning for each file of which a run of this many `paths` gives an unfair picture.

@@ -24,4 +24,28 @@ super::kinds! { OF_MODEL;
     CASH_SWEPT "cash_swept"
     "More than a tenth of the funds are cash outside the asset classes, which goes into the other classes at once."
     "Give it an asset class of `kind = \"cash\"`, or give each class a `target_weight`."
+
+    DIVIDENDS_HIDE_RISK "dividends_hide_risk"
+    "Before dividends, the leading measure is more than a quarter higher."
+    "Set `measure_before_dividends = true`."
+
+    EXPECTED_LOSS_LEFT_OUT "expected_loss_left_out"
+    "Surplus is expected to fall by more than a quarter of the leading measure, which on basis `mean` leaves that out. Deficient reserves are the usual cause."
+    "Give the measure `basis = \"zero\"`."
+
+    BOOK_VALUES "book_values"
+    "With bonds at market value and reserves discounted, the leading measure is more than half as high again."
+    "Give the measure `variable = \"economic_surplus\"`."
+
+    BOOKED_RESERVES "booked_reserves"
+    "Reserves are recognised slowly, and with their true cost the leading measure is more than a quarter higher."
+    "Give the measure `variable = \"ultimate_surplus\"`."
+
+    DEFAULT_AFTER_HORIZON "default_after_horizon"
+    "With reinsurers' defaults until their recoveries are all paid, the leading measure is more than a quarter higher."
+    "Give the reinsurer `default_over_run_off = true`."
+
+    WEAK_INTERNAL_REINSURER "weak_internal_reinsurer"
+    "An entity that reinsures another is ruined on more than 1% of paths, and more than twice as often as its cedant, which still collects in full."
+    "Set `group.internal_default = true`."
 }

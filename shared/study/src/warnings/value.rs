@@ -12,4 +12,16 @@ super::kinds! { OF_VALUE;
     LIMIT_NOT_MET "limit_not_met"
     "A point that the optimiser chose does not meet a limit of `[optimize]`, in the search or on fresh paths."
     "Ease the limit, let the search change more, or raise the search's `paths`."
+
+    VALUE_AT_BOOK "value_at_book"
+    "`[value]` takes the closing surplus with bonds at book value or reserves undiscounted."
+    "Set `value.basis = \"economic\"`."
+
+    INTEREST_AS_VALUE "interest_as_value"
+    "`value_added` includes the riskless interest on capital."
+    "Set `value.charge_capital = true`."
+
+    UNDISCOUNTED_RECOVERIES "undiscounted_recoveries"
+    "Under `[pricing]`, a quoted treaty's recoveries are paid slowly, and its cost takes them undiscounted."
+    "Set `pricing.discount_recoveries = true`."
 }
