@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 pub use growth::{Growth, Step};
 pub use optimizer::{Chosen, Optimizer};
-pub use planning::{plan, trial};
+pub use planning::{foresee, plan, trial};
 pub use reduce::reduce;
 pub use server::{Server, Settings};
 

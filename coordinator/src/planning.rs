@@ -2,7 +2,7 @@
 
 use tailrace_math::simd::Level;
 use tailrace_model::{BLOCK_PATHS, Block, Case, Engine, NotFinite, Pilot};
-use tailrace_store::tables::PathTable;
+use tailrace_store::tables::{PathTable, WarningRow};
 use tailrace_store::{Detail, Request, Run, Sheet, Store};
 use tailrace_study::Study;
 
@@ -49,6 +49,13 @@ pub fn trial(study: &Study, detail: Detail, simd: Level) -> Result<f64, Error> {
         bytes += file.map_err(|error| refused(&error))?.len();
     }
     Ok(bytes as f64 / trial_paths(study, detail) as f64)
+}
+
+/// The warnings that a run of this many `paths` can be seen to raise, beyond those of reading the study.
+pub fn foresee(study: &Study, paths: u64, simd: Level) -> Result<Vec<WarningRow>, Error> {
+    let pilots = Pilot::all_rough(study, study.seed, simd)
+        .map_err(|error| Error::Refused(error.to_string()))?;
+    Ok(tailrace_results::foreseen_warnings(study, &Case::all(study, pilots), paths, simd))
 }
 
 /// Writes the plan, with its pilot simulation, unless the same run is already in `store`. A study

@@ -142,6 +142,9 @@ pub struct StudyArgs {
     /// Which tables of paths to keep: summary (none), company or full [default: company]
     #[arg(long)]
     pub detail: Option<Detail>,
+    /// Fail on any warning that the study does not list under accept_warnings
+    #[arg(long)]
+    pub strict: bool,
 }
 
 #[derive(Args)]
@@ -300,6 +303,9 @@ pub struct ReduceArgs {
     /// How long to wait for the plan and all the shards
     #[arg(long, value_name = "SECONDS", default_value_t = 0, value_parser = value_parser!(u64).range(..=YEAR_SECONDS))]
     pub wait: u64,
+    /// Fail on any warning that the study does not list under accept_warnings
+    #[arg(long)]
+    pub strict: bool,
     #[command(flatten)]
     pub threads: ThreadArgs,
     #[command(flatten)]

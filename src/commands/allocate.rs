@@ -59,6 +59,13 @@ fn allocated(file: &Table, arguments: &AllocateArgs) -> Result<Report> {
     let mut notes = scenarios.warnings.clone();
     notes.extend(summary::measure_notes(&measure, scenarios.count(), "scenario"));
     notes.extend(summary::sampling_note(&design));
+    // A thin tail has its own note, which counts the scenarios.
+    let doubts = tailrace_results::game_warnings(&measure, &game, &design)
+        .into_iter()
+        .filter(|one| *one.kind != tailrace_study::warnings::THIN_TAIL);
+    notes.extend(
+        doubts.map(|warning| format!("{}.", warning.message.split(';').next().unwrap_or_default())),
+    );
     Ok(Report { scenarios: scenarios.count(), measure, units, design, game, results, notes })
 }
 

@@ -1,17 +1,17 @@
 //! `diff`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
 use serde_json::{Value, json};
 use tailrace_report::{Headline, headlines, unit};
+use tailrace_risk::CLEAR_ERRORS;
 use tailrace_store::Run;
+use tailrace_study::Study;
 
 use crate::args::DiffArgs;
 use crate::format::{chance, counted, decimals_for, error, grouped, print, row, signed, table};
 
-/// A move of more than this many standard errors is taken as real.
-const CLEAR_ERRORS: f64 = 2.0;
 const MOST_CHARACTERS: usize = 60;
 
 /// A key, and its value in each run if it has one.
@@ -117,18 +117,44 @@ impl Move<'_> {
     }
 }
 
-fn notes([before, after]: [&Run; 2]) -> Vec<&'static str> {
-    let notes = [
-        (
-            unit(&before.study, None) != unit(&after.study, None),
-            "the runs' amounts are in different units.",
-        ),
-        (
-            before.plan.seed == after.plan.seed && before.plan.identity() != after.plan.identity(),
-            "the runs share their random numbers, so each change is known better than its error here says, and one that is within error may be real. A `[[strategy]]` gives the paired error.",
-        ),
-    ];
-    notes.into_iter().filter(|note| note.0).map(|note| note.1).collect()
+/// The names that key a study's random numbers.
+fn streams(study: &Study) -> BTreeSet<String> {
+    let lines =
+        study.entity.lines.iter().enumerate().map(|(at, line)| {
+            format!("line {}.{}", study.company(study.owner(at)).name, line.name)
+        });
+    let perils = study.catastrophes.iter().map(|one| format!("catastrophe {}", one.name));
+    let copulas = study.dependences.iter().map(|one| format!("copula {}", one.name));
+    lines
+        .chain(perils)
+        .chain(copulas)
+        .chain(study.shocks.iter().map(|one| format!("shock {}", one.name)))
+        .collect()
+}
+
+fn notes([before, after]: [&Run; 2]) -> Vec<String> {
+    let mut notes = Vec::new();
+    if unit(&before.study, None) != unit(&after.study, None) {
+        notes.push("the runs' amounts are in different units.".into());
+    }
+    let (own, theirs) = (streams(&before.study), streams(&after.study));
+    let is_renamed = !own.is_subset(&theirs) && !theirs.is_subset(&own);
+    if before.plan.seed == after.plan.seed && before.plan.identity() != after.plan.identity() {
+        notes.push(match is_renamed {
+            true => "the runs have one seed, but names key the random numbers, so what is named differently is drawn afresh. A change that is within error may be only that.",
+            false => "the runs share their random numbers, so each change is known better than its error here says, and one that is within error may be real. A `[[strategy]]` gives the paired error.",
+        }.into());
+    }
+    for (label, run, other) in [("A", before, after), ("B", after, before)] {
+        let between = run.corrections().into_iter().filter(|one| !other.plan.release().lacks(one));
+        notes.extend(between.map(|one| {
+            format!(
+                "{label} is from before the correction `{}`, which may explain a change. {}",
+                one.name, one.fault
+            )
+        }));
+    }
+    notes
 }
 
 pub async fn diff(arguments: &DiffArgs) -> Result<()> {

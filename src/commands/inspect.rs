@@ -2,6 +2,7 @@
 
 use anyhow::{Result, bail};
 use serde_json::json;
+use tailrace_report::notes::correction_notes;
 use tailrace_store::{Findings, Run, ShardIndex, Status};
 use tailrace_worker::Worker;
 use tokio_util::sync::CancellationToken;
@@ -9,7 +10,7 @@ use tokio_util::sync::CancellationToken;
 use super::{simd_level, use_threads};
 use crate::args::{StatusArgs, VerifyArgs};
 use crate::format::{counted, grouped, print};
-use crate::logging;
+use crate::{logging, summary};
 
 const WORKERS_NAMED: usize = 8;
 
@@ -63,6 +64,7 @@ pub async fn verify(arguments: VerifyArgs) -> Result<()> {
     if stored.json {
         let mut all = json!(findings);
         all["repaired"] = json!(repaired);
+        all["corrections"] = summary::corrections(&run);
         print(&format!("{all:#}"))?;
     } else {
         let mut text = String::new();
@@ -76,6 +78,7 @@ pub async fn verify(arguments: VerifyArgs) -> Result<()> {
             let left = counted(findings.shards_not_computed, "shard");
             text += &format!("; the run is not finished, with {left} not yet computed");
         }
+        text.extend(correction_notes(&run).iter().map(|note| format!("\nNote: {note}")));
         print(&text)?;
     }
     if !findings.faults.is_empty() {

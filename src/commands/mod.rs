@@ -12,6 +12,7 @@ mod report;
 mod reserve;
 mod run;
 mod runoff;
+mod strict;
 mod study;
 mod worker;
 

@@ -7,6 +7,7 @@ use tailrace_math::simd::Level;
 use tailrace_search::Choice;
 use tailrace_store::{SearchPlace, Store};
 
+use super::run::Showing;
 use crate::format::{counted, print};
 use crate::{logging, summary};
 
@@ -68,7 +69,7 @@ pub(super) async fn optimize(
     store: &Store,
     optimizer: Optimizer,
     simd: Level,
-    as_json: bool,
+    showing: Showing,
 ) -> Result<()> {
     let place = SearchPlace::open(store).await?;
     let chosen = match search(&mut server, &place, optimizer, simd).await {
@@ -82,14 +83,16 @@ pub(super) async fn optimize(
     let run = plan(place.last_run(), &chosen.request, simd).await?;
     let kept_in = run.keep_strategies(&chosen.strategies).await?;
     let results = server.coordinate(&run, simd, logging::progress()).await?;
-    if as_json {
+    if showing.as_json {
         let mut all = summary::json(&run, &results);
         all["optimization"] = json(&chosen, &kept_in);
-        return print(&format!("{all:#}"));
+        print(&format!("{all:#}"))?;
+        return showing.judge(&run, &results);
     }
     print(&format!(
         "{}\n{}",
         summary::text(&run, &results),
         summary::optimum(&chosen, &results, &kept_in)
-    ))
+    ))?;
+    showing.judge(&run, &results)
 }

@@ -14,7 +14,7 @@ use tailrace_worker::{Link, Worker};
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 
-use super::{await_run, cores, simd_level, use_threads};
+use super::{await_run, cores, simd_level, strict, use_threads};
 use crate::args::{CoordinatorArgs, GrowthArgs, PlanArgs, ReduceArgs, RunArgs};
 use crate::exit::bad_input;
 use crate::format::{counted, percent, print};
@@ -39,6 +39,7 @@ async fn request(arguments: &PlanArgs) -> Result<(Store, Request)> {
         Request { study, source, seed, paths, shard_paths: None, detail: None, may_grow: false }
     };
     logging::study(&given.study);
+    strict::require_accepted(arguments.study.strict, &strict::of_reading(&given.study))?;
     let request = Request {
         seed: arguments.seed.unwrap_or(given.seed),
         paths: arguments.study.paths.unwrap_or(given.paths),
@@ -49,12 +50,27 @@ async fn request(arguments: &PlanArgs) -> Result<(Store, Request)> {
     Ok((open()?, request))
 }
 
-fn show(run: &Run, results: &Results, as_json: bool) -> Result<()> {
-    print(&if as_json {
+/// What to do with a finished run's results.
+#[derive(Clone, Copy)]
+pub(super) struct Showing {
+    pub(super) as_json: bool,
+    pub(super) is_strict: bool,
+}
+
+impl Showing {
+    /// Fails, if it is strict, on the run's warnings.
+    pub(super) fn judge(self, run: &Run, results: &Results) -> Result<()> {
+        strict::require_accepted(self.is_strict, &tailrace_report::notes::warnings(run, results))
+    }
+}
+
+fn show(run: &Run, results: &Results, showing: Showing) -> Result<()> {
+    print(&if showing.as_json {
         format!("{:#}", summary::json(run, results))
     } else {
         summary::text(run, results)
-    })
+    })?;
+    showing.judge(run, results)
 }
 
 pub async fn run(arguments: RunArgs, optimizes: bool) -> Result<()> {
@@ -141,7 +157,7 @@ async fn complete(
     (store, mut request): (&Store, Request),
     growth: Option<Growth>,
     (simd, worker): (Level, Option<&Worker>),
-    as_json: bool,
+    showing: Showing,
 ) -> Result<()> {
     if let Some(growth) = &growth {
         // The same command goes on from whatever size it had reached.
@@ -155,7 +171,7 @@ async fn complete(
             worker.tell(&run).await;
         }
         let Some(growth) = &growth else {
-            return show(&run, &server.coordinate(&run, simd, logging::progress()).await?, as_json);
+            return show(&run, &server.coordinate(&run, simd, logging::progress()).await?, showing);
         };
         let results = match server.complete((&run, true), simd, logging::progress()).await {
             Ok(results) => results,
@@ -166,12 +182,13 @@ async fn complete(
         };
         match growth.next(&results, run.plan.paths) {
             Step::RaiseTo(paths) => {
+                let paths = request.study.fair_size(paths).min(growth.most_paths);
                 tracing::info!("raising the run to {}", counted(paths, "path"));
                 request.paths = paths;
             }
             last => {
                 server.close_after(&run).await;
-                show(&run, &results, as_json)?;
+                show(&run, &results, showing)?;
                 match last {
                     Step::Reached(error) => tracing::info!(
                         "the error of `{}` is {} at {}",
@@ -202,6 +219,7 @@ async fn coordinate(
     }
     let optimizer =
         optimizes.then(|| Optimizer::new(request.clone(), &arguments.study.study)).transpose()?;
+    let showing = Showing { as_json: arguments.json, is_strict: arguments.study.strict };
     let server = Server::bind(settings).await?;
     let address = own_address(server.address);
 
@@ -232,18 +250,21 @@ async fn coordinate(
     };
     if let Some(optimizer) = optimizer {
         return tokio::select! {
-            done = super::optimize::optimize(server, &store, optimizer, simd, arguments.json) => done,
+            done = super::optimize::optimize(server, &store, optimizer, simd, showing) => done,
             failed = all_failed => failed,
         };
     }
     tokio::select! {
-        done = complete(server, (&store, request), growth, (simd, first.as_ref()), arguments.json) => done,
+        done = complete(server, (&store, request), growth, (simd, first.as_ref()), showing) => done,
         failed = all_failed => failed,
     }
 }
 
 pub async fn plan(arguments: PlanArgs) -> Result<()> {
     let (simd, (store, request)) = (simd_level()?, request(&arguments).await?);
+    if arguments.study.strict {
+        strict::require_accepted(true, &strict::foresee(&request.study, request.paths, simd)?)?;
+    }
     let run = tailrace_coordinator::plan(&store, &request, simd).await?;
     let (plan, left) = (&run.plan, run.shards_to_compute().await?.len());
     if left > 0 {
@@ -268,5 +289,5 @@ pub async fn reduce(arguments: ReduceArgs) -> Result<()> {
     let run = await_run(&stored.store.open(&stored.run)?, arguments.wait, is_simulated).await?;
     let results = tailrace_coordinator::reduce(&run, simd, logging::progress()).await?;
     run.trim().await;
-    show(&run, &results, stored.json)
+    show(&run, &results, Showing { as_json: stored.json, is_strict: arguments.strict })
 }

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use tailrace_store::Detail;
 
-use super::simd_level;
+use super::{simd_level, strict};
 use crate::args::CheckArgs;
 use crate::exit::bad_input;
 use crate::format::{bytes, counted, decimals_for, grouped, print};
@@ -19,6 +19,7 @@ pub fn check(arguments: &CheckArgs) -> Result<()> {
     let size = tailrace_coordinator::trial(&study, detail, simd_level()?);
     let size = bytes(size.map_err(|error| bad_input(format!("{name}: {error}")))? * paths as f64);
 
+    let warnings = strict::foresee(&study, paths, simd_level()?)?;
     let decimals = decimals_for([opening.total_assets].into_iter());
     let [assets, liabilities, surplus] =
         [opening.total_assets, opening.total_liabilities, opening.surplus]
@@ -60,5 +61,6 @@ pub fn check(arguments: &CheckArgs) -> Result<()> {
             count("sensitivity")
         ))?;
     }
-    crate::summary::defaults_note(&study).map_or(Ok(()), |note| print(&format!("Note: {note}")))
+    crate::summary::defaults_note(&study).map_or(Ok(()), |note| print(&format!("Note: {note}")))?;
+    strict::require_accepted(arguments.study.strict, &warnings)
 }

@@ -1,13 +1,12 @@
 //! Each method's allocation side by side, and the returns on one.
 
 use tailrace_report::words::METHODS;
+use tailrace_risk::CLEAR_ERRORS;
 use tailrace_store::tables::{AllocationRow, OverchargeRow, Results};
 use tailrace_study::Measure;
 
 use crate::format::{counted, decimals_for, error, grouped, percent, row, table};
 
-/// An overcharge within this many standard errors may be only noise.
-const CLEAR_ERRORS: f64 = 2.0;
 const MOST_NAMED: usize = 5;
 
 /// A large coalition is named by the players that it lacks.
@@ -31,8 +30,9 @@ fn overcharged(measure: &Measure, results: &Results, money: impl Fn(f64) -> Stri
             .overcharges
             .iter()
             .filter(|row| row.measure == measure.name && row.method == method);
-        let is_clear =
-            |row: &&OverchargeRow| row.excess > CLEAR_ERRORS * row.std_error.unwrap_or(0.0);
+        let is_clear = |row: &&OverchargeRow| {
+            row.std_error.is_some_and(|error| row.excess > CLEAR_ERRORS * error)
+        };
         let worst = all.clone().max_by(|a, b| a.excess.total_cmp(&b.excess))?;
         let count = all.clone().count();
         let doubt = match count - all.filter(is_clear).count() {
@@ -102,8 +102,9 @@ pub fn allocation(measure: &Measure, results: &Results) -> String {
     if let Some((whole, saved)) = whole.and_then(|row| Some((row, row.diversification?))) {
         let (together, alone) = (money(whole.value), money(whole.value + saved));
         text += &format!(
-            "  Alone they need {alone}, and together {together}: diversification saves {}.\n",
-            money(saved)
+            "  Alone they need {alone}, and together {together}: diversification {} {}.\n",
+            if saved < 0.0 { "costs" } else { "saves" },
+            money(saved.abs())
         );
         text += &overcharged(measure, results, money);
     }

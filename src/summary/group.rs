@@ -20,7 +20,11 @@ pub(super) fn entities(study: &Study, all: &Results) -> String {
         "Is supported",
     ])];
     for own in all.entity_capital.iter().filter(|row| row.strategy == BASE_STRATEGY) {
-        let decimals = decimals_for([own.required].into_iter().chain(own.held));
+        let member = study.members().iter().position(|one| one.entity.name == own.entity);
+        let measure = member
+            .and_then(|at| study.members()[at].measures.iter().find(|one| one.name == own.measure));
+        let held = measure.and_then(|measure| tailrace_report::held(study, all, member, measure));
+        let decimals = decimals_for([own.required].into_iter().chain(held));
         let money = |value: f64| grouped(value, decimals);
         let by_the_end = |metric: &str| {
             let found = all.adequacy.iter().rfind(|row| {
@@ -32,11 +36,8 @@ pub(super) fn entities(study: &Study, all: &Results) -> String {
         };
         let names =
             [own.entity.clone(), own.currency.clone().unwrap_or_default(), own.measure.clone()];
-        let capital = [
-            money(own.required),
-            error(own.std_error, money),
-            own.held.map_or(String::new(), money),
-        ];
+        let capital =
+            [money(own.required), error(own.std_error, money), held.map_or(String::new(), money)];
         rows.push(
             [names, capital, ["ruin", "ruin_without_support", "support"].map(by_the_end)].concat(),
         );

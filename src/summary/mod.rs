@@ -8,13 +8,14 @@ mod prices;
 mod strategies;
 
 use serde_json::json;
-use tailrace_report::notes::notes;
+use tailrace_report::notes::{cautions, notes, warning_notes, warnings};
 pub use tailrace_report::notes::{defaults_note, measure_notes, sampling_note};
 pub use tailrace_report::words::definition;
 use tailrace_report::words::{loss_name, main_method, year_name};
+use tailrace_report::{cover, held};
 use tailrace_store::Run;
 use tailrace_store::tables::{BASE_STRATEGY, CoalitionRow, Results, StatisticRow};
-use tailrace_study::{Measure, Study};
+use tailrace_study::{Correction, Measure, Reach, Study};
 
 pub use allocation::allocation;
 pub use strategies::optimum;
@@ -29,7 +30,7 @@ pub fn json(run: &Run, results: &Results) -> serde_json::Value {
             "measure": measure.name,
             "required": whole.map(|row| row.value),
             "std_error": whole.and_then(|row| row.std_error),
-            "held": measure.is_capital().then_some(run.study.entity.opening.surplus),
+            "held": held(&run.study, results, None, measure),
         })
     };
     let mut all = json!({
@@ -43,13 +44,21 @@ pub fn json(run: &Run, results: &Results) -> serde_json::Value {
         "years": run.study.years,
         "players": run.plan.players,
         "capital": run.study.measures.iter().map(capital).collect::<Vec<_>>(),
-        "notes": notes(run),
+        "notes": cautions(run, results),
+        "corrections": corrections(run),
         "defaults": run.study.defaults,
     });
     if let (Some(all), serde_json::Value::Object(tables)) = (all.as_object_mut(), json!(results)) {
         all.extend(tables);
     }
+    all["warnings"] = json!(warnings(run, results));
     all
+}
+
+/// The corrections that the release which made the run lacked.
+pub fn corrections(run: &Run) -> serde_json::Value {
+    let one = |one: &Correction| json!({ "name": one.name, "since": one.since.to_string(), "fault": one.fault, "changes_paths": one.reach == Reach::Paths });
+    run.corrections().into_iter().map(one).collect()
 }
 
 pub fn text(run: &Run, all: &Results) -> String {
@@ -97,6 +106,9 @@ pub fn text(run: &Run, all: &Results) -> String {
     sections
         .extend([strategies::comparison, strategies::sensitivities].map(|text| text(study, all)));
     sections.retain(|section| !section.is_empty());
+    let label = |text: &str| if text.ends_with(']') { "Warning" } else { "Note" };
+    sections
+        .extend(warning_notes(run, all).iter().map(|text| format!("{}: {text}\n", label(text))));
     sections.extend(notes(run).iter().map(|note| format!("Note: {note}\n")));
     let report = if run.plan.format_version > 2 && !study.is_search_round() {
         ", and the report is report.html beside them"
@@ -174,18 +186,19 @@ fn whole_company<'a>(results: &'a Results, measure: &Measure) -> Option<&'a Coal
 }
 
 fn capital(study: &Study, results: &Results) -> String {
-    let held = study.entity.opening.surplus;
     let mut rows = vec![row(&["Measure", "Required", "", "Held", "Excess", "Cover"])];
     let mut definitions = String::new();
     for measure in &study.measures {
         let Some(whole) = whole_company(results, measure) else { continue };
-        let decimals = decimals_for([whole.value, held].into_iter());
+        let held = held(study, results, None, measure);
+        let decimals =
+            decimals_for([whole.value, held.unwrap_or(study.entity.opening.surplus)].into_iter());
         let money = |value: f64| grouped(value, decimals);
         let mut cells =
             vec![measure.name.clone(), money(whole.value), error(whole.std_error, money)];
-        if measure.is_capital() {
+        if let Some(held) = held {
             cells.extend([money(held), money(held - whole.value)]);
-            cells.extend((whole.value > 0.0 && held > 0.0).then(|| percent(held / whole.value, 0)));
+            cells.extend(cover(held, whole.value, whole.std_error).map(|ratio| percent(ratio, 0)));
         }
         rows.push(cells);
         definitions +=

@@ -40,12 +40,16 @@ pub(super) fn financing(study: &Study, results: &Results) -> String {
         "Target combined ratio",
         "",
     ])];
-    for line in study.entity.lines.iter().map(|line| Some(line.name.as_str())).chain([None]) {
+    for line in
+        study.entity.lines.iter().map(|line| Some(line.name.as_str())).chain([Some("assets"), None])
+    {
         let get = |item: &str| find(results, ("meyers", None), line, item);
         let Some(financing) = get("cost_of_financing") else { continue };
         let amount = |item: &str| get(item).map_or(String::new(), |row| money(row.value));
         let (ratio, share) = (get("combined_ratio"), |value: f64| percent(value, 2));
-        let mut cells = vec![line.unwrap_or("All lines").into()];
+        let mut cells = vec![
+            line.unwrap_or(if study.entity.assets.is_empty() { "All lines" } else { "All" }).into(),
+        ];
         cells.extend(
             ["capital", "cost_of_capital", "cost_of_reinsurance", "cost_of_financing"].map(amount),
         );
@@ -144,6 +148,13 @@ pub(super) fn value(study: &Study, results: &Results) -> String {
     }
     let get = |item: &str| all.clone().find(|row| row.item == item);
     let amount = |item: &str| get(item).map_or(String::new(), |row| money(row.value));
+    let of_capital = all
+        .clone()
+        .find(|row| row.item == "interest_on_capital" && row.account.is_none() && row.value != 0.0);
+    let side = if study.valuation.charges_capital { "is net of" } else { "includes" };
+    let interest = of_capital.map_or(String::new(), |row| {
+        format!("  Value added {side} {} of riskless interest on capital.\n", money(row.value))
+    });
     let multiple = match get("market_multiple") {
         Some(one) => format!(
             "The market multiple is {} {}",
@@ -153,7 +164,7 @@ pub(super) fn value(study: &Study, results: &Results) -> String {
         None => "A market multiple needs dividends, and a surplus that loses value".into(),
     };
     format!(
-        "{}  Dividends are worth {} and the closing surplus {}.\n  {multiple}.\n",
+        "{}  Dividends are worth {} and the closing surplus {}.\n  {multiple}.\n{interest}",
         section(
             &format!(
                 "Value today of all years, before tax (Christofides and Smith), at a friction of {friction}"

@@ -178,7 +178,7 @@ pub fn optimum(chosen: &Chosen, results: &Results, kept_in: &str) -> String {
         }));
     }
     for (at, varied) in given.varied.iter().enumerate() {
-        let decimals = decimals_for(varied.range.into_iter());
+        let decimals = if varied.is_whole { 0 } else { decimals_for(varied.range.into_iter()) };
         rows.push(column(&varied.key, &|_, choice| grouped(choice.point.values[at], decimals)));
     }
     let risk = if given.minimises_financing {
@@ -195,28 +195,8 @@ pub fn optimum(chosen: &Chosen, results: &Results, kept_in: &str) -> String {
         rows.push(column("… on fresh paths", &|name, _| cells(results, name, metric)[0].clone()));
         rows.push(column("", &|name, _| cells(results, name, metric)[1].clone()));
     }
-    let limits = [
-        ("rbc_breach", given.max_rbc_breach),
-        ("ruin", given.max_ruin),
-        ("capital", given.max_capital),
-    ];
-    let mut notes = String::new();
-    for (name, choice) in &chosen.points {
-        let passes = |&(metric, limit): &(&str, Option<f64>)| {
-            figure(results, name, metric)
-                .zip(limit)
-                .is_some_and(|(row, limit)| row.value > limit + 2.0 * row.std_error.unwrap_or(0.0))
-        };
-        if !choice.meets_constraints {
-            notes += &format!(
-                "Note: `{name}` is the nearest that the search came to the constraints, and does not meet them.\n"
-            );
-        } else if let Some((metric, _)) = limits.into_iter().find(passes) {
-            notes += &format!(
-                "Note: on fresh paths `{name}` is over `max_{metric}` by more than two standard errors; raise the search's `paths`.\n"
-            );
-        }
-    }
+    let unmet = chosen.points.iter().filter(|point| !point.1.meets_constraints);
+    let mut notes: String = unmet.map(|(name, _)| format!("Note: `{name}` is the nearest that the search came to the constraints, and does not meet them.\n")).collect();
     if !chosen.has_settled {
         notes += "Note: the search was still moving in its last round; more `rounds` may gain a little.\n";
     }

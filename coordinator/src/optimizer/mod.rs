@@ -62,6 +62,9 @@ impl Optimizer {
                 "there is nothing to search; give an `[[optimize.vary]]` or, for a single company, two or more asset classes",
             ));
         }
+        if study.assumptions.iter().any(|one| one.key == "holdout") {
+            return Err(refuse("the search holds scenarios out by itself; take out `holdout`"));
+        }
         let (space, (followed, curvatures)) = (space(study), followed(study));
         let start = Point {
             weights: study
@@ -77,7 +80,10 @@ impl Optimizer {
                 .iter()
                 .map(|one| {
                     one.base
-                        .unwrap_or(one.range[0].midpoint(one.range[1]))
+                        .unwrap_or(match one.range[0].midpoint(one.range[1]) {
+                            middle if one.is_whole => middle.round(),
+                            middle => middle,
+                        })
                         .clamp(one.range[0], one.range[1])
                 })
                 .collect(),
@@ -95,6 +101,8 @@ impl Optimizer {
         let search = search.map_err(|_| {
             refuse("no asset mix is within all the bounds and durations of `[optimize]`")
         })?;
+        let search =
+            search.with_whole_values(given.varied.iter().map(|one| one.is_whole).collect());
         if search.largest_round() > MAX_STRATEGIES
             || study.strategies.len() + points >= MAX_STRATEGIES
         {
@@ -112,6 +120,15 @@ impl Optimizer {
             search,
             followed,
         })
+    }
+
+    /// The study's text, made to use one `half` of any files. Fresh paths would only meet the same
+    /// scenarios again, so the search and the last run each have their own.
+    fn text_with_holdout(&self, half: &str) -> String {
+        match self.request.study.has_finite_files() {
+            true => format!("holdout = \"{half}\"\n{}", self.text),
+            false => self.text.clone(),
+        }
     }
 
     fn plan_round(&mut self) -> Vec<Candidate> {
@@ -152,7 +169,7 @@ impl Optimizer {
         let request = extended(
             &self.request,
             &self.file,
-            &self.text,
+            &self.text_with_holdout("search"),
             &round.iter().enumerate().map(entry).collect::<String>(),
         )?;
         // Seeds are mixed before use, so the complement shares no stream with the last run's.
@@ -228,13 +245,22 @@ impl Optimizer {
         };
         let points: Vec<(String, Choice)> = (1..).zip(choices).map(named).collect();
         let entry = |(name, choice): &(String, Choice)| {
-            table(study, "strategy", name, &choice.point) + "tables = \"comparison\"\n"
+            let verdict = format!(
+                "meets_constraints = {}\ntables = \"comparison\"\n",
+                choice.meets_constraints
+            );
+            table(study, "strategy", name, &choice.point) + &verdict
         };
         let strategies = format!(
             "# Chosen by `tailrace optimize`.\n{}",
             points.iter().map(entry).collect::<String>()
         );
-        let request = extended(&self.request, &self.file, &self.text, &format!("\n{strategies}"))?;
+        let request = extended(
+            &self.request,
+            &self.file,
+            &self.text_with_holdout("check"),
+            &format!("\n{strategies}"),
+        )?;
         let (has_settled, candidates) = (self.candidates.0 == 0, self.candidates.1);
         Ok(Chosen {
             base: self.base,

@@ -31,6 +31,7 @@ pub(super) fn table(study: &Study, header: &str, name: &str, point: &Point) -> S
     let values = study.optimization.varied.iter().zip(&point.values).map(|(varied, value)| {
         match varied.key.as_str() {
             "extra_capital" => format!("extra_capital = {value:?}\n"),
+            other if varied.is_whole => format!("set.{} = {value:.0}\n", quoted(other)),
             other => format!("set.{} = {value:?}\n", quoted(other)),
         }
     });

@@ -20,5 +20,5 @@ mod workbook;
 pub use export::{Exported, exported};
 pub use headlines::{Headline, headlines};
 pub use page::page;
-pub use view::unit;
+pub use view::{cover, held, unit};
 pub use workbook::workbook;

@@ -90,7 +90,7 @@ pub fn page(run: &Run, results: &Results) -> String {
         });
         html!("<li>{}{}</li>", titled(first), pieces.collect::<Html>())
     };
-    let cautions: Html = notes::notes(run).iter().map(note).collect();
+    let cautions: Html = notes::cautions(run, results).iter().map(note).collect();
     let cautions = if cautions.0.is_empty() {
         cautions
     } else {

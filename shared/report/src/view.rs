@@ -2,20 +2,76 @@
 
 use tailrace_store::Run;
 use tailrace_store::tables::{
-    AdequacyRow, AllocationRow, CoalitionRow, ComparisonRow, Results, StatisticRow,
+    AdequacyRow, AllocationRow, BASE_STRATEGY, CoalitionRow, ComparisonRow, Results, StatisticRow,
 };
-use tailrace_study::{Measure, Study};
+use tailrace_study::{Measure, Quantity, Study};
 
 use crate::charts::Bar;
 use crate::numbers::{decimals_for, grouped};
 use crate::words::main_method;
 
-/// A difference of more than this many standard errors is taken as real.
-pub(crate) const CLEAR_ERRORS: f64 = 2.0;
+pub(crate) use tailrace_risk::CLEAR_ERRORS;
 
 /// The unit of the whole's amounts, or of a member's. It may be empty.
 pub fn unit(study: &Study, member: Option<usize>) -> String {
-    study.currency(member).into_iter().chain(study.unit.as_deref()).collect::<Vec<_>>().join(" ")
+    let (label, own) = (study.unit.as_deref().unwrap_or(""), study.currency(member));
+    // The study's unit may name the group's currency, which an entity's own then takes the place of.
+    let rest = match study.currency(None).and_then(|name| {
+        label
+            .strip_prefix(name)
+            .or(label.strip_suffix(name))
+            .or(symbol(name).and_then(|sign| label.strip_prefix(sign)))
+    }) {
+        Some(_) if own == study.currency(None) => return label.into(),
+        Some(rest) => rest.trim(),
+        None => label,
+    };
+    own.into_iter().chain([rest]).filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+fn symbol(currency: &str) -> Option<char> {
+    match currency {
+        "USD" | "CAD" | "AUD" => Some('$'),
+        "EUR" => Some('€'),
+        "GBP" => Some('£'),
+        "JPY" => Some('¥'),
+        _ => None,
+    }
+}
+
+/// The opening surplus of the whole, or of a member, on the basis of `measure`. `None` if the measure is
+/// not set against surplus.
+pub fn held(
+    study: &Study,
+    results: &Results,
+    member: Option<usize>,
+    measure: &Measure,
+) -> Option<f64> {
+    let (name, statutory) = member
+        .map_or((&study.entity.name, study.entity.opening.surplus), |at| {
+            (&study.company(at).name, study.members()[at].surplus)
+        });
+    let is_opening = |row: &&AdequacyRow| {
+        (&*row.strategy, &row.entity, &*row.metric, row.year)
+            == (BASE_STRATEGY, name, "economic_surplus", 0)
+    };
+    // Run format 1 has no such row, and no groups.
+    let economic = || {
+        results
+            .adequacy
+            .iter()
+            .find(is_opening)
+            .map_or(study.opening_economic_surplus(), |row| row.value)
+    };
+    measure.is_capital().then(|| {
+        if measure.variable.quantity == Quantity::EconomicSurplus { economic() } else { statutory }
+    })
+}
+
+/// What is `held` over what is `required`, unless that is within its `error` of 0.
+pub fn cover(held: f64, required: f64, error: Option<f64>) -> Option<f64> {
+    (held > 0.0 && required > (CLEAR_ERRORS * error.unwrap_or(0.0)).max(1e-9 * held))
+        .then(|| held / required)
 }
 
 pub(crate) struct View<'a> {
@@ -110,7 +166,12 @@ impl<'a> View<'a> {
 
     /// The first that can be set against surplus, or else the first.
     pub(crate) fn measure(&self) -> &'a Measure {
-        self.study.measures.iter().find(|one| one.is_capital()).unwrap_or(&self.study.measures[0])
+        self.study.headline_measure()
+    }
+
+    /// This entity's opening surplus on the basis of `measure`.
+    pub(crate) fn held_for(&self, measure: &Measure) -> f64 {
+        held(self.study, self.all, self.member, measure).unwrap_or(self.held)
     }
 
     pub(crate) fn capital(&self, measure: &Measure) -> Option<&CoalitionRow> {

@@ -72,7 +72,7 @@ fn summary(
             .transpose()?;
     }
     (9 + all.len() as u32..)
-        .zip(notes::notes(run))
+        .zip(notes::cautions(run, results))
         .try_for_each(|(row, note)| sheet.write_string(row, 0, format!("Note: {note}")).map(drop))
 }
 

@@ -8,6 +8,7 @@
 //! The search is a pure function of the figures that it is told, so it can be replayed. This crate
 //! does no I/O, and knows nothing of insurers.
 
+mod domain;
 mod model;
 mod search;
 mod space;

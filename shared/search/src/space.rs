@@ -1,11 +1,9 @@
 //! What can be chosen: weights that add up to 1, and numbers within ranges.
 
-use tailrace_math::convex::{Affine, Program, tidy_weights};
+use tailrace_math::convex::{Affine, Program};
 
 /// Weights are rounded, so they may pass a limit by this much.
 const ROUNDING: f64 = 5e-4;
-const PRIMES: [usize; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
-
 #[derive(Debug, Clone, PartialEq)]
 pub struct Point {
     pub weights: Vec<f64>,
@@ -37,25 +35,6 @@ impl Space {
             .collect()
     }
 
-    /// The value at this place in its range, to four figures.
-    pub(crate) fn value(&self, index: usize, place: f64) -> f64 {
-        let ([least, most], place) = (self.ranges[index], place.clamp(0.0, 1.0));
-        let exact = if least > 0.0 {
-            least * libm::pow(most / least, place)
-        } else {
-            least + (most - least) * place
-        };
-        // A narrow range needs more.
-        let spare = libm::log10(exact.abs() / (most - least)).clamp(0.0, 12.0) as usize;
-        format!("{exact:.*e}", 3 + spare).parse().unwrap_or(exact).clamp(least, most)
-    }
-
-    pub(crate) fn point(&self, coordinates: &[f64]) -> Point {
-        let values =
-            (0..self.ranges.len()).map(|at| self.value(at, coordinates[self.weights + at]));
-        Point { weights: tidy_weights(&coordinates[..self.weights]), values: values.collect() }
-    }
-
     pub(crate) fn allows(&self, point: &Point) -> bool {
         let size =
             |limit: &Affine| limit.terms.iter().fold(1.0, |most, term| term.1.abs().max(most));
@@ -67,27 +46,5 @@ impl Space {
         let mut program = Program::of_weights(self.weights);
         program.floors.extend(self.limits.iter().cloned());
         program
-    }
-
-    /// Sets of values that are spread evenly over the ranges: Halton's sequence, with both ends.
-    pub(crate) fn scattered(&self) -> Vec<Vec<f64>> {
-        let place = |number: usize, base: usize| {
-            let digits = std::iter::successors(Some(number), |rest| {
-                Some(rest / base).filter(|&rest| rest > 0)
-            });
-            digits
-                .fold((0.0, 1.0), |(sum, unit): (f64, f64), rest| {
-                    (sum + (rest % base) as f64 * unit / base as f64, unit / base as f64)
-                })
-                .0
-        };
-        let count = (8 * self.ranges.len()).min(40);
-        let values = |number: usize| {
-            let each = (0..self.ranges.len()).map(|at| {
-                if number == count { (at, 1.0) } else { (at, place(number, PRIMES[at % 12])) }
-            });
-            each.map(|(at, place)| self.value(at, place)).collect()
-        };
-        (0..=count).filter(|_| count > 0).map(values).collect()
     }
 }

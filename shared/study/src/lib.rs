@@ -34,7 +34,7 @@ pub mod warnings;
 
 pub use assumptions::Assumption;
 pub use capital::*;
-pub use corrections::{CORRECTIONS, Correction, Reach, Release};
+pub use corrections::{CORRECTIONS, Correction, Reach, Release, corrections_page};
 pub use draft::{Company, Draft, DraftLine, draft};
 pub use economy::*;
 pub use entity::*;

@@ -59,7 +59,9 @@ pub struct Study {
     pub named_warnings: Vec<crate::Warning>,
     /// The entries of `accept_warnings`.
     pub accepted_warnings: Vec<String>,
-    /// The corrections that were found to bear on it as it was read.
+    /// The corrections to this one strategy's paths that were found as it was read.
+    pub path_corrections: Vec<&'static crate::Correction>,
+    /// The corrections that were found to bear on it or on any strategy as they were read.
     pub noted_corrections: Vec<&'static crate::Correction>,
     /// The keys that still hold the stand-in values listed under `defaults`.
     pub defaults: Vec<String>,

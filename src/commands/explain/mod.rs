@@ -8,6 +8,8 @@ use tailrace_model::{Engine, Loss, Output};
 use tailrace_store::tables::{PathTable, output_name};
 use tailrace_store::{ENGINE_VERSION, Run, Sheet};
 
+use tailrace_study::{Correction, Reach, Release};
+
 use super::simd_level;
 use crate::args::ExplainArgs;
 use crate::exit::bad_input;
@@ -78,6 +80,23 @@ fn case(run: &Run, strategy: &str) -> Result<usize> {
     })
 }
 
+/// Refuses to replay a strategy to which this version would give other paths than the run has.
+fn require_same_paths(run: &Run, case: usize) -> Result<()> {
+    let (version, release) = (&run.plan.engine_version, run.plan.release());
+    if release > Release::current() || release < Release::FIRST {
+        return Err(bad_input(format!(
+            "the run is by Tailrace {version}, and this is {ENGINE_VERSION}; only that version is sure to draw the same path"
+        )));
+    }
+    let own = run.study.corrections_to_case(release, case);
+    match own.into_iter().find(|correction| correction.reach == Reach::Paths) {
+        Some(Correction { name, since, fault, .. }) => Err(bad_input(format!(
+            "the run is by Tailrace {version}, and the correction `{name}` of {since} changes its paths, so only {version} can replay them. {fault}"
+        ))),
+        None => Ok(()),
+    }
+}
+
 pub async fn explain(arguments: &ExplainArgs) -> Result<()> {
     let Some(path) = arguments.path else {
         return worst(arguments, arguments.worst.map_or(1, usize::from)).await;
@@ -90,12 +109,8 @@ pub async fn explain(arguments: &ExplainArgs) -> Result<()> {
             counted(plan.paths, "path"),
             plan.paths - 1
         )));
-    } else if plan.engine_version != ENGINE_VERSION {
-        return Err(bad_input(format!(
-            "the run is by Tailrace {}, and this is {ENGINE_VERSION}; only that version is sure to draw the same path",
-            plan.engine_version
-        )));
     }
+    require_same_paths(&run, case)?;
     let (replayed, study) = (replay(&run, case, path)?, &run.cases[case].study);
     if !arguments.stored.json {
         return print(&text::path(&run, case, path, &replayed, arguments.all_claims));

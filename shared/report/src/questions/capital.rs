@@ -1,113 +1,14 @@
-//! Whether there is enough capital, who uses it, and what they earn on it.
+//! Who uses the capital, and what they earn on it.
 
 use tailrace_store::tables::ReturnRow;
 
 use super::{Answer, MOST_BARS, figure, name, untested};
 use crate::charts::{Bar, Bars};
-use crate::html::{aside, html};
-use crate::numbers::{chance, counted, percent};
-use crate::sections::capital::{Test, tests};
+use crate::html::html;
+use crate::numbers::{counted, percent};
+
 use crate::view::{CLEAR_ERRORS, View};
-use crate::words::{definition, loss_name, main_method, year_name};
-
-/// A chance that rests on fewer paths than this is only a rough guide.
-const FEW_PATHS: u64 = 30;
-
-pub(super) fn adequacy(view: &View) -> Answer {
-    let (measure, all) = (view.measure(), tests(view));
-    let Some(needed) = view.capital(measure) else {
-        return untested("This run has no measure of capital.");
-    };
-    let (required, defined) = (
-        figure("capital", &view.money(needed.value)),
-        definition(measure, &loss_name(measure.variable)),
-    );
-    let mut chart = Bars::of([
-        ("Held".into(), view.bar(0, view.held, None)),
-        (format!("Required by {}", measure.name), view.bar(1, needed.value, needed.std_error)),
-    ]);
-    if view.held <= 0.0 || !measure.is_capital() {
-        let reason = if view.held <= 0.0 {
-            "The study states no surplus to set against it"
-        } else {
-            "That is no amount to set against surplus"
-        };
-        chart.rows.remove(0);
-        return (
-            html!("The {}, is {}. {}.", defined, required, reason),
-            chart.draw(&view.in_unit("Required capital")),
-        );
-    }
-    let failed: Vec<_> = all
-        .iter()
-        .filter(|test| test.required.is_none_or(|required| required > test.held))
-        .collect();
-    let is_close = |test: &&Test| {
-        test.required.is_some_and(|required| {
-            (required - test.held).abs() <= CLEAR_ERRORS * test.error.unwrap_or(0.0)
-        })
-    };
-    let verdict = match (failed.len(), needed.value > view.held) {
-        _ if all.iter().any(|test| is_close(&test)) && failed.iter().all(is_close) => {
-            "Too close to call"
-        }
-        (0, _) => "Yes",
-        (count, true) if count == all.len() => "No",
-        _ => "On some tests only",
-    };
-    let others = match &failed[..] {
-        _ if all.len() == 1 => html!(""),
-        [] if all.iter().any(|test| is_close(&test)) => html!(""),
-        [] if all.len() == 2 => html!(", and it passes both tests"),
-        [] => html!(", and it passes all {}", counted(all.len() as u64, "test")),
-        _ => html!(
-            ", and it fails {} of {}: {}",
-            failed.len(),
-            counted(all.len() as u64, "test"),
-            failed.iter().map(|test| &*test.name).collect::<Vec<_>>().join("; ")
-        ),
-    };
-    let ruin = view.adequacy("ruin").map_or(html!(""), |row| {
-        match (row.value > 0.0, year_name(view.study, view.study.years)) {
-            (true, year) => html!(
-                " The chance of ruin by year {} is {}{}.",
-                year,
-                figure("ruin", &chance(row.value)),
-                match (row.value * view.run.plan.paths as f64).round() as u64 {
-                    few @ ..FEW_PATHS => format!(", which is only {}", counted(few, "path")),
-                    _ => String::new(),
-                }
-            ),
-            (false, year) => html!(" No path is ruined by year {}.", year),
-        }
-    });
-    let harder = all
-        .iter()
-        .filter(|test| test.held == view.held)
-        .filter_map(|test| Some((test, test.required?)))
-        .filter(|one| one.1 > needed.value);
-    let hardest = harder.max_by(|a, b| a.1.total_cmp(&b.1));
-    chart.rows.extend(hardest.map(|(test, required)| {
-        (format!("Hardest: {}", test.name), vec![view.bar(1, required, test.error)])
-    }));
-    let sentence = html!(
-        "<strong>{}.</strong> It holds {} against {} required by {}{}.{}",
-        verdict,
-        figure("held", &view.money(view.held)),
-        required,
-        name(&measure.name),
-        others,
-        ruin
-    );
-    (
-        sentence,
-        html!(
-            "{}{}",
-            chart.draw(&view.in_unit("Held and required capital")),
-            aside(&format!("{} is the {defined}.", measure.name))
-        ),
-    )
-}
+use crate::words::main_method;
 
 pub(super) fn allocation(view: &View) -> Answer {
     let (measure, (method, title)) = (view.measure(), main_method(view.study));
@@ -128,7 +29,18 @@ pub(super) fn allocation(view: &View) -> Answer {
     };
     parts.sort_by(|a, b| b.1.total_cmp(&a.1));
     let [first, second, ..] = parts[..] else {
-        return untested("This run measures only the whole, so it shares nothing out.");
+        return untested(match view.study.players.len() {
+            1 => "This run measures only the whole, so it shares nothing out.",
+            _ if view.study.members().len() > 1
+                && view.capital(measure).is_some_and(|row| row.value > 0.0)
+                && view.own.entity_allocations.iter().all(|row| row.share.is_some()) =>
+            {
+                "Only one entity has any risk, so it takes all the capital."
+            }
+            _ => {
+                "The whole needs no capital by this measure, or none that sampling error could not explain, so there are no shares of it."
+            }
+        });
     };
     let saved = view
         .capital(measure)
@@ -188,7 +100,10 @@ pub(super) fn returns(view: &View) -> Answer {
     let mut rows = mean_returns(view);
     rows.sort_by(|a, b| b.value.total_cmp(&a.value));
     let (Some((hurdle, whose)), [best, .., worst]) = (hurdle(view), &rows[..]) else {
-        return untested("This run has no returns by line.");
+        return untested(match view.study.players.len() {
+            1 => "This run has no returns by line.",
+            _ => "Fewer than two parts hold enough capital for a return on it to mean anything.",
+        });
     };
     if view
         .study
@@ -216,19 +131,28 @@ pub(super) fn returns(view: &View) -> Answer {
         ),
     };
     let (verdict, count) = match short {
+        0 if hurdle <= 0.0 => ("No", "none earns".into()),
+        0 if rows.len() < view.study.players.len() => {
+            ("Where it can be judged", "none earns".into())
+        }
         0 => ("Yes", "none earns".into()),
         _ if short == rows.len() => ("No", "all earn".into()),
         1 => ("Not everywhere", "one earns".into()),
         _ => ("Not everywhere", format!("{short} earn")),
     };
     let sentence = html!(
-        "<strong>{}.</strong> Of {}, {} clearly less than the {} {}. {}",
+        "<strong>{}.</strong> Of {}, {} clearly less than the {} {}. {}{}",
         verdict,
         counted(rows.len() as u64, "part"),
         count,
         percent(hurdle, 1),
         whose,
-        range
+        range,
+        match view.study.players.len() - rows.len() {
+            0 => String::new(),
+            1 => " One more holds too little capital to have a return.".into(),
+            more => format!(" {more} more hold too little capital to have a return."),
+        }
     );
     let is_cut = rows.len() > MOST_BARS;
     rows.sort_by(|a, b| b.capital.total_cmp(&a.capital));

@@ -1,13 +1,48 @@
 //! Whether other reinsurance, or other investments, would do better.
 
 use tailrace_store::tables::TreatyRow;
-use tailrace_study::{Study, Treaty};
+use tailrace_study::warnings::LIMIT_NOT_MET;
+use tailrace_study::{BASE_STRATEGY, Study, Treaty};
 
 use super::{Answer, MOST_BARS, figure, mean_returns, name, untested};
 use crate::charts::{Bar, Bars};
 use crate::html::{Html, html};
 use crate::numbers::{counted, percent};
 use crate::view::{CLEAR_ERRORS, View};
+
+/// A search aims at the base's risk on its own paths, and misses it by about this share on fresh ones.
+const SAME_RISK: f64 = 0.02;
+
+/// A strategy's difference from the base.
+#[derive(Clone, Copy)]
+struct Change {
+    by: f64,
+    error: Option<f64>,
+}
+
+impl Change {
+    /// Whether it is on this `side` of 0 by more than sampling error and rounding explain.
+    fn is_clear(self, side: f64) -> bool {
+        side * self.by > CLEAR_ERRORS * self.error.unwrap_or(f64::INFINITY) + 1e-9
+    }
+}
+
+/// How a strategy with these changes in reward and risk beats the base, if it does.
+fn gain(view: &View, &[reward, risk]: &[Change; 2], base_risk: f64) -> Option<String> {
+    let is_same_risk = risk.by <= (SAME_RISK * base_risk).min(reward.by);
+    let (more, less) = (view.money(reward.by), view.money(-risk.by));
+    match (reward.is_clear(1.0), risk.is_clear(-1.0)) {
+        (true, true) => Some(format!("{more} more reward and {less} less risk")),
+        (true, false) if is_same_risk => {
+            Some(format!("{more} more reward for about the same risk"))
+        }
+        // A loss of reward that is within error may still be large beside the risk that is saved.
+        (false, true) if !reward.is_clear(-1.0) && reward.by >= SAME_RISK * risk.by => {
+            Some(format!("{less} less risk for about the same reward"))
+        }
+        _ => None,
+    }
+}
 
 /// Of the strategies that differ from the base as `differs` tells: whether any beats it. `what` names them.
 fn alternatives(view: &View, what: &str, differs: impl Fn(&Study) -> bool) -> Option<(Html, Bars)> {
@@ -16,36 +51,60 @@ fn alternatives(view: &View, what: &str, differs: impl Fn(&Study) -> bool) -> Op
         .strategies
         .iter()
         .filter(|one| one.role.name() == "strategy" && differs(&one.study));
-    let changes = |name: &'_ str| {
-        Some(
-            [view.compared(name, "reward")?, view.compared(name, "risk")?]
-                .map(|row| (row.difference.unwrap_or(0.0), row.difference_std_error)),
+    let change = |name: &str, metric: &str| {
+        view.compared(name, metric).map(|row| Change {
+            by: row.difference.unwrap_or(0.0),
+            error: row.difference_std_error,
+        })
+    };
+    let mut all: Vec<_> = choices
+        .filter_map(|one| {
+            Some((&one.name, [change(&one.name, "reward")?, change(&one.name, "risk")?]))
+        })
+        .collect();
+    all.sort_by(|a, b| (b.1[0].by - b.1[1].by).total_cmp(&(a.1[0].by - a.1[1].by)));
+    let (tried, passed) =
+        (counted(all.len() as u64, what), crate::notes::warnings(view.run, view.all));
+    let is_allowed = |name: &str| {
+        passed
+            .iter()
+            .all(|row| row.name != LIMIT_NOT_MET.name || row.subject.as_deref() != Some(name))
+    };
+    let mut allowed = all.iter().filter(|one| is_allowed(one.0));
+    let base_risk = view.compared(BASE_STRATEGY, "risk").map_or(0.0, |row| row.value);
+    let cheaper = allowed
+        .clone()
+        .filter(|_| view.study.optimization.minimises_financing)
+        .filter_map(|one| Some((one.0, change(one.0, "cost_of_financing")?)));
+    let cheapest =
+        cheaper.filter(|one| one.1.is_clear(-1.0)).min_by(|a, b| a.1.by.total_cmp(&b.1.by));
+    let sentence = if allowed.clone().next().is_none() {
+        html!(
+            "<strong>None meets the limits.</strong> Of {} tried, none is within the limits that the search was given.",
+            tried
+        )
+    } else if let Some((best, cost)) = cheapest {
+        html!(
+            "<strong>It can do better.</strong> Of {} tried, {} costs {} less to finance.",
+            tried,
+            name(best),
+            view.money(-cost.by)
+        )
+    } else if let Some((best, gain)) =
+        allowed.find_map(|(best, changes)| Some((best, gain(view, changes, base_risk)?)))
+    {
+        html!("<strong>It can do better.</strong> Of {} tried, {} has {}.", tried, name(best), gain)
+    } else {
+        html!(
+            "<strong>No clear gain was found.</strong> Of {} tried, none has clearly more reward for the same risk, or clearly less risk for the same reward.",
+            tried
         )
     };
-    let mut all: Vec<_> =
-        choices.filter_map(|one| Some((&one.name, changes(&one.name)?))).collect();
-    all.sort_by(|a, b| (b.1[0].0 - b.1[1].0).total_cmp(&(a.1[0].0 - a.1[1].0)));
-    let is_clear = |(change, error): (f64, Option<f64>), sign: f64| {
-        sign * change > CLEAR_ERRORS * error.unwrap_or(f64::INFINITY)
-    };
-    let sentence = match all
-        .iter()
-        .find(|(_, [reward, risk])| is_clear(*reward, 1.0) && is_clear(*risk, -1.0))
-    {
-        Some((best, [reward, risk])) => html!(
-            "<strong>It can do better.</strong> Of {} tried, {} has {} more reward and {} less risk.",
-            counted(all.len() as u64, what),
-            name(best),
-            view.money(reward.0),
-            view.money(-risk.0)
-        ),
-        None => html!(
-            "<strong>No clear gain was found.</strong> Of {} tried, none has both clearly more reward and clearly less risk.",
-            counted(all.len() as u64, what)
-        ),
-    };
     let rows = all.iter().take(MOST_BARS / 2 + 1).map(|(name, [reward, risk])| {
-        (name.to_string(), vec![view.bar(0, reward.0, reward.1), view.bar(1, risk.0, risk.1)])
+        (
+            name.to_string(),
+            vec![view.bar(0, reward.by, reward.error), view.bar(1, risk.by, risk.error)],
+        )
     });
     (!all.is_empty()).then(|| {
         (
@@ -103,12 +162,15 @@ pub(super) fn reinsurance(view: &View) -> Answer {
             ),
         };
     };
-    let mut sentence = html!(
-        "The {} treaty saves the most capital, {}, at an expected net cost of {} a year.",
-        name(first),
-        figure("capital_saved", &saved.text),
-        cost.text
-    );
+    let mut sentence = match saved.whisker.map_or(saved.value, |ends| ends[0]) > 0.0 {
+        true => html!(
+            "The {} treaty saves the most capital, {}, at an expected net cost of {} in year 1.",
+            name(first),
+            figure("capital_saved", &saved.text),
+            cost.text
+        ),
+        false => html!("No treaty clearly saves any capital."),
+    };
     if let Some(pricing) = &study.pricing {
         let rate = pricing.rates.return_on_equity - pricing.rates.investment_return;
         let dear = treaties

@@ -1,5 +1,6 @@
 //! The five questions, each with a sentence and a chart.
 
+mod adequacy;
 mod capital;
 mod choices;
 
@@ -7,7 +8,8 @@ pub(crate) use capital::{hurdle, mean_returns};
 
 use crate::html::{Html, html};
 use crate::view::View;
-use capital::{adequacy, allocation, returns};
+use adequacy::adequacy;
+use capital::{allocation, returns};
 use choices::{assets, reinsurance};
 
 /// A chart of the opening page has no more bars than this.

@@ -6,7 +6,7 @@ use tailrace_study::Measure;
 use crate::charts::{Axis, Bar, Bars, Plot};
 use crate::html::{Html, aside, cells, folded, html, paragraph, table};
 use crate::numbers::{chance, counted, level, percent};
-use crate::view::{View, unit};
+use crate::view::{CLEAR_ERRORS, View, cover, unit};
 use crate::words::{METHODS, definition, loss_name, year_name};
 
 const MOST_PARTS: usize = 15;
@@ -20,6 +20,19 @@ pub(crate) struct Test {
     pub(crate) required: Option<f64>,
     pub(crate) error: Option<f64>,
     pub(crate) held: f64,
+}
+
+impl Test {
+    pub(crate) fn is_failed(&self) -> bool {
+        self.required.is_none_or(|required| required > self.held)
+    }
+
+    /// Whether sampling error could turn its outcome round.
+    pub(crate) fn is_close(&self) -> bool {
+        self.required.zip(self.error).is_some_and(|(required, error)| {
+            error > 0.0 && (required - self.held).abs() <= CLEAR_ERRORS * error
+        })
+    }
 }
 
 pub(crate) fn tests(view: &View) -> Vec<Test> {
@@ -41,12 +54,15 @@ pub(crate) fn tests(view: &View) -> Vec<Test> {
         let (required, error) = own
             .map(|row| (row.required, row.std_error))
             .or(view.capital(measure).map(|row| (row.value, row.std_error)))?;
-        Some(test(
-            &measure.name,
-            definition(measure, &loss_name(measure.variable)),
-            Some(required),
-            error,
-        ))
+        Some(Test {
+            held: view.held_for(measure),
+            ..test(
+                &measure.name,
+                definition(measure, &loss_name(measure.variable)),
+                Some(required),
+                error,
+            )
+        })
     };
     let mut all: Vec<Test> =
         measures.iter().filter(|one| one.is_capital()).filter_map(of_measure).collect();
@@ -104,8 +120,8 @@ pub(super) fn required(view: &View) -> Html {
     rows.extend(all.iter().map(|test| {
         let cover = test
             .required
-            .filter(|&required| required > 0.0 && test.held > 0.0)
-            .map_or(String::new(), |required| percent(test.held / required, 0));
+            .and_then(|required| cover(test.held, required, test.error))
+            .map_or(String::new(), |ratio| percent(ratio, 0));
         vec![
             test.name.clone(),
             test.meaning.clone(),
@@ -115,8 +131,10 @@ pub(super) fn required(view: &View) -> Html {
             cover,
         ]
     }));
-    let caption =
-        format!("{}; dashes at the statutory surplus held", view.in_unit("Required capital"));
+    let caption = format!(
+        "{}; dashes at the statutory surplus held, though a test of economic surplus is against that surplus",
+        view.in_unit("Required capital")
+    );
     html!("{}{}", chart.draw(&caption), table(&view.in_unit("By method"), 2, &rows))
 }
 
@@ -149,7 +167,7 @@ pub(super) fn entities(view: &View) -> Html {
             own.name.into(),
             unit(study, Some(at)),
             owner,
-            own.money(own.held),
+            own.money(member.measures.first().map_or(own.held, |measure| own.held_for(measure))),
             required.map_or(String::new(), |row| own.about(row.required, row.std_error)),
         ];
         rows.push(
@@ -291,12 +309,13 @@ pub(super) fn diversification(view: &View) -> Html {
         .for_each(|(colour, name)| plot.key(colour, name));
     let [alone, together] = point(whole);
     let text = format!(
-        "By {}, the {} need {} alone and {} together, which saves {}. The further a coalition lies below the line, the more its members offset each other.",
+        "By {}, the {} need {} alone and {} together, which {} {}. The further a coalition lies below the line, the more its members offset each other.",
         measure.name,
         counted(view.study.players.len() as u64, "part"),
         view.money(alone),
         view.money(together),
-        view.money(alone - together)
+        if alone < together { "costs" } else { "saves" },
+        view.money((alone - together).abs())
     );
     html!(
         "{}{}",

@@ -1,6 +1,6 @@
 //! What lies behind the capital: the worst paths, and how the figure settled.
 
-use tailrace_store::tables::{ConvergenceRow, DriverRow};
+use tailrace_store::tables::{ConvergenceRow, DriverRow, sign_of_driver};
 
 use crate::charts::{Axis, Bars, Plot};
 use crate::html::{Html, aside, cells, html, paragraph, table};
@@ -8,24 +8,28 @@ use crate::numbers::{counted, grouped, percent};
 use crate::view::{CLEAR_ERRORS, View};
 use crate::words::{loss_name, titled};
 
-/// Each amount among the drivers, with 1 if more of it is worse.
-const AMOUNTS: [(&str, f64); 6] = [
-    ("core_losses", 1.0),
-    ("large_claims", 1.0),
-    ("catastrophes", 1.0),
-    ("reserve_development", 1.0),
-    ("recoveries", -1.0),
-    ("investment_result", -1.0),
-];
 const RATES: [&str; 3] = ["inflation", "ten_year_yield", "common_stock_return"];
 
 pub(super) fn drivers(view: &View) -> Html {
-    let moves = |row: &&DriverRow| (row.tail_mean - row.mean).abs() > 1e-9 * row.mean.abs();
+    let scale = view
+        .own
+        .tail_drivers
+        .iter()
+        .filter(|row| sign_of_driver(&row.driver).is_some())
+        .map(|row| row.mean.abs())
+        .fold(0.0, f64::max);
+    let moves = |row: &&DriverRow| {
+        let size = if RATES.contains(&&*row.driver) { row.mean.abs() } else { scale };
+        (row.tail_mean - row.mean).abs() > 1e-9 * size
+    };
     let find =
         |name: &str| view.own.tail_drivers.iter().filter(moves).find(|row| row.driver == name);
-    let mut amounts: Vec<_> = AMOUNTS
-        .into_iter()
-        .filter_map(|(name, sign)| find(name).map(|row| (row, sign * (row.tail_mean - row.mean))))
+    let mut amounts: Vec<_> = view
+        .own
+        .tail_drivers
+        .iter()
+        .filter(moves)
+        .filter_map(|row| Some((row, sign_of_driver(&row.driver)? * (row.tail_mean - row.mean))))
         .collect();
     amounts.sort_by(|a, b| b.1.total_cmp(&a.1));
     let (Some(loss), Some((first, most))) = (find("loss"), amounts.first()) else {
@@ -59,14 +63,19 @@ pub(super) fn drivers(view: &View) -> Html {
         .take(5)
         .map(|row| format!("{} ({})", row.path, view.money(row.loss)))
         .collect();
+    let rest = if view.run.plan.format_version < 4 {
+        "Tax, dividends and premium make up the rest."
+    } else {
+        "The causes are on that measure’s own basis, and add up to the whole."
+    };
     let note = format!(
-        "Tax, dividends and premium make up the rest. The worst paths are numbers {}; “tailrace explain” replays any of them.",
+        "{rest} The worst paths are numbers {}; “tailrace explain” replays any of them.",
         worst.join(", ")
     );
     html!(
         "{}{}{}{}",
         paragraph(&text),
-        chart.draw(&view.in_unit("The worst 1% against the mean, before tax")),
+        chart.draw(&view.in_unit("The worst 1% against the mean")),
         table("The economy, up to that year", 1, &rates),
         aside(&note)
     )

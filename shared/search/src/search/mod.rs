@@ -4,6 +4,7 @@ mod step;
 
 use tailrace_math::convex::Unsolved;
 
+use crate::domain::Domain;
 use crate::model::{Difference, Model};
 use crate::{Curvature, Point, Reading, Space};
 
@@ -77,6 +78,7 @@ struct Pending {
 
 pub struct Search {
     problem: Problem,
+    domain: Domain,
     goals: Vec<Goal>,
     measured: Vec<Measured>,
     round: Vec<Candidate>,
@@ -107,6 +109,7 @@ impl Search {
         };
         let goals = aims.take(if last == 0 { 1 } else { usize::MAX }).map(goal).collect();
         Ok(Search {
+            domain: Domain { space: problem.space.clone(), are_whole: Vec::new() },
             problem,
             goals,
             measured: Vec::new(),
@@ -118,9 +121,14 @@ impl Search {
         })
     }
 
+    /// The same search, in which the values that `are_whole` marks are whole numbers.
+    pub fn with_whole_values(self, are_whole: Vec<bool>) -> Search {
+        Search { domain: Domain { are_whole, ..self.domain }, ..self }
+    }
+
     /// The most candidates that a round can have.
     pub fn largest_round(&self) -> usize {
-        let space = &self.problem.space;
+        let space = &self.domain;
         let moves = 1 + space.weights + 2 * space.ranges.len();
         (moves * self.goals.len()).max(moves + space.scattered().len())
     }
@@ -132,7 +140,7 @@ impl Search {
         radius: f64,
         is_valid: &mut dyn FnMut(&[f64]) -> bool,
     ) -> usize {
-        let (space, centre) = (&self.problem.space, self.round.len());
+        let (space, centre) = (&self.domain, self.round.len());
         let mut add = |point: Point| {
             self.round.push(Candidate { point, centre });
             self.round.len() - 1
@@ -150,8 +158,7 @@ impl Search {
         }
         for (index, &place) in space.coordinates(&point)[space.weights..].iter().enumerate() {
             let [low, high] = [-0.25, 0.25].map(|side| {
-                let mut moved = point.clone();
-                moved.values[index] = space.value(index, place + side * radius * VALUE_REACH);
+                let moved = space.moved(&point, index, side * radius * VALUE_REACH);
                 let reached = space.coordinates(&moved)[space.weights + index];
                 if moved != point && is_valid(&moved.values) {
                     (add(moved), reached)
@@ -175,7 +182,7 @@ impl Search {
         self.round.clear();
         if self.rounds == 0 {
             let start = self.problem.start.clone();
-            let mut all = [start.values.clone()].into_iter().chain(self.problem.space.scattered());
+            let mut all = [start.values.clone()].into_iter().chain(self.domain.scattered());
             let valid: Vec<Vec<f64>> = all.by_ref().filter(|values| is_valid(values)).collect();
             for values in valid {
                 let (point, centre) = (Point { values, ..start.clone() }, self.round.len());
@@ -258,7 +265,7 @@ impl Search {
         }
         for Pending { candidate, slopes } in self.pending.drain(..) {
             let point = self.round[candidate].point.clone();
-            let centre = (candidate, &self.problem.space.coordinates(&point)[..]);
+            let centre = (candidate, &self.domain.coordinates(&point)[..]);
             let fit = |slopes: &Vec<Difference>, (figure, curvature): (usize, Curvature)| {
                 Model::fit(
                     centre,

@@ -45,7 +45,7 @@ impl Search {
             .measured
             .iter()
             .enumerate()
-            .filter(|one| is_wanted(one.1) && self.problem.space.allows(&one.1.point));
+            .filter(|one| is_wanted(one.1) && self.domain.allows(&one.1.point));
         allowed
             .map(|(at, one)| (at, self.merit(goal, &one.figures)))
             .min_by(|a, b| a.1.total_cmp(&b.1))
@@ -60,11 +60,11 @@ impl Search {
         from: &Point,
         reach: [f64; 2],
     ) -> Option<(Point, Vec<f64>)> {
-        let space = &self.problem.space;
+        let space = &self.domain;
         let (mut program, centre) = (space.program(), space.coordinates(from));
-        for (at, &place) in centre.iter().enumerate() {
+        for at in 0..centre.len() {
             let reach = reach[usize::from(at >= space.weights)];
-            program.bound(&[at], [(place - reach).max(0.0), (place + reach).min(1.0)]);
+            program.bound(&[at], space.ends(from, at, reach));
         }
         // After the coordinates come each figure over its scale, and then each limit's excess.
         let figure = |at: usize| centre.len() + at;
@@ -108,11 +108,11 @@ impl Search {
     fn first_step(&self, goal: &Goal) -> Option<(Point, Vec<f64>)> {
         let with_values = |tried: &Measured| {
             let (mut models, coordinates) =
-                (self.measured[0].models.clone(), self.problem.space.coordinates(&tried.point));
+                (self.measured[0].models.clone(), self.domain.coordinates(&tried.point));
             for (model, figure) in models.iter_mut().zip(&tried.figures) {
-                let places = self.problem.space.coordinates(&self.measured[0].point);
+                let places = self.domain.coordinates(&self.measured[0].point);
                 for part in model.vector.iter_mut().chain([&mut model.line]) {
-                    let values = part.terms.split_off(self.problem.space.weights);
+                    let values = part.terms.split_off(self.domain.weights);
                     part.constant +=
                         values.iter().map(|&(at, slope)| slope * places[at]).sum::<f64>();
                 }

@@ -12,7 +12,7 @@ use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use tailrace_model::{Case, Pilot};
-use tailrace_study::{DataFile, Study};
+use tailrace_study::{Correction, DataFile, Release, Study};
 
 pub(crate) use commits::checksum;
 pub use commits::{Commit, FileRecord};
@@ -215,7 +215,18 @@ impl Run {
                     "{location} holds a different run: {difference}; choose a new place for --out"
                 )));
             }
-            let run = Run::new(store.clone(), plan, request.study.clone());
+            // An earlier release may have read the same study in another way.
+            let study = match plan.release() == Release::current() {
+                true => request.study.clone(),
+                false => Study::parse_stored(
+                    plan.release(),
+                    &store.place(STUDY),
+                    &request.source,
+                    &request.study.files,
+                )
+                .map_err(|refusal| Error::Refused(refusal.to_string()))?,
+            };
+            let run = Run::new(store.clone(), plan, study);
             if request.paths == run.plan.paths {
                 run.complete_plan(&stored, &request.source).await?;
                 return Ok(run);
@@ -256,6 +267,11 @@ impl Run {
             ));
         }
         Ok(all)
+    }
+
+    /// The corrections that bear on its study, and that the release which made it lacked.
+    pub fn corrections(&self) -> Vec<&'static Correction> {
+        self.study.corrections_since(self.plan.release())
     }
 
     /// Only the engine that began a run may add shards to it.

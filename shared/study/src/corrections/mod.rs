@@ -14,7 +14,9 @@ use crate::Study;
 pub struct Release(pub [u32; 3]);
 
 impl Release {
-    /// From text such as `0.3.0`. Anything else is taken as the earliest release.
+    pub const FIRST: Release = Release([0, 1, 0]);
+
+    /// From text such as `0.3.0`. Anything else is taken as before the first release.
     pub fn named(version: &str) -> Release {
         let mut numbers = version.split(['.', '-', '+']).map(|part| part.parse().unwrap_or(0));
         Release(std::array::from_fn(|_| numbers.next().unwrap_or(0)))
@@ -81,10 +83,40 @@ impl Study {
     /// The corrections since `release` that bear on this study or on any of its strategies.
     pub fn corrections_since(&self, release: Release) -> Vec<&'static Correction> {
         let applies = |correction: &&Correction| {
-            release.lacks(correction)
-                && (self.noted_corrections.contains(correction)
-                    || self.cases().any(|(_, study)| (correction.bears_on)(study)))
+            let bears = self.noted_corrections.contains(correction)
+                || self.cases().any(|case| (correction.bears_on)(case.1));
+            release.lacks(correction) && bears
         };
         CORRECTIONS.iter().copied().filter(applies).collect()
     }
+
+    /// Those that bear on the paths of the one case at this position among [`Study::cases`].
+    pub fn corrections_to_case(
+        &self,
+        release: Release,
+        position: usize,
+    ) -> Vec<&'static Correction> {
+        let Some((_, case)) = self.cases().nth(position) else { return Vec::new() };
+        let applies = |correction: &&Correction| {
+            release.lacks(correction)
+                && (case.path_corrections.contains(correction) || (correction.bears_on)(case))
+        };
+        CORRECTIONS.iter().copied().filter(applies).collect()
+    }
+}
+
+/// Markdown with a row for each correction.
+pub fn corrections_page() -> String {
+    let row = |one: &&Correction| {
+        let reach = match one.reach {
+            Reach::Paths => "Paths and results",
+            Reach::Results => "Results",
+            Reach::Refusal => "Now refused",
+        };
+        format!("| `{}` | {} | {} | {} | {reach} |\n", one.name, one.since, one.fault, one.affects)
+    };
+    let rows: String = CORRECTIONS.iter().map(row).collect();
+    format!(
+        "\n| Correction | Since | What was wrong | Studies affected | What changes |\n|---|---|---|---|---|\n{rows}"
+    )
 }

@@ -12,7 +12,7 @@ use tailrace_tables::{Filter, Input, Options, Table, month_ending};
 
 use super::Resolver;
 use crate::section::Section;
-use crate::{Correction, DataFile, Loaded, MAX_DATA_BYTES, ReadFile, Release, warnings};
+use crate::{Correction, DataFile, Loaded, MAX_DATA_BYTES, Reach, ReadFile, Release, warnings};
 
 /// The most files in a folder that is read as one table.
 const MOST_PARTS: usize = 10_000;
@@ -24,6 +24,8 @@ pub(crate) struct Inputs {
     pub(crate) release: Release,
     /// The corrections that were found to bear on the study as it was read.
     pub(crate) corrections: Vec<&'static Correction>,
+    /// Those of them that change the paths of the strategy in hand.
+    pub(crate) path_corrections: Vec<&'static Correction>,
     pub(crate) files: Vec<DataFile>,
     pub(crate) detected: Vec<(String, Vec<String>)>,
     /// Each large input, with all that its reading depended on.
@@ -39,6 +41,9 @@ impl Inputs {
     pub(crate) fn applies(&mut self, correction: &'static Correction) -> bool {
         if !self.corrections.contains(&correction) {
             self.corrections.push(correction);
+        }
+        if correction.reach == Reach::Paths {
+            self.path_corrections.push(correction);
         }
         !self.release.lacks(correction)
     }

@@ -169,6 +169,7 @@ impl Resolver<'_> {
             named_warnings: Vec::new(),
             accepted_warnings: self.accepted_warnings(),
             noted_corrections: Vec::new(),
+            path_corrections: Vec::new(),
             defaults: defaults::remaining(root),
             assumptions: Default::default(),
             files: Vec::new(),
@@ -187,6 +188,7 @@ impl Resolver<'_> {
             group,
         };
         self.settle_programme(&mut study);
+        study.path_corrections = std::mem::take(&mut self.inputs.path_corrections);
         self.sample_files(&mut study);
         // Stand-ins for refused values would only raise false doubts.
         if !self.problems.has_errors() {

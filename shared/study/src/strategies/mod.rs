@@ -70,6 +70,7 @@ pub(crate) fn expand(
 impl Expander<'_> {
     /// The study that `edit` makes. Its mistakes, and its new warnings, go to `problems`.
     fn resolved(&mut self, edit: Edit, span: &Span, problems: &mut Problems) -> Option<Study> {
+        self.inputs.path_corrections.clear();
         if edit.has_weight_after_mix {
             self.inputs.applies(&corrections::WEIGHTS_AFTER_MIX);
         }
