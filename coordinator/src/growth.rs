@@ -2,7 +2,7 @@
 //!
 //! Each size follows from the results at the one before, and those are the same on any cluster.
 
-use tailrace_risk::SECTION_PATHS;
+use tailrace_risk::{FEW_IN_TAIL, SECTION_PATHS};
 use tailrace_store::tables::{BASE_STRATEGY, Results, WarningRow};
 use tailrace_study::WarningKind;
 use tailrace_study::warnings::{HEAVY_TAIL, RARE_LOSSES, SKEWED_FILE, THIN_TAIL};
@@ -67,7 +67,19 @@ impl Growth {
             .into_iter()
             .find_map(warning)
             .or(warning(&HEAVY_TAIL).filter(|_| error.is_infinite()));
-        if let Some(doubt) = doubt.filter(|_| error <= self.target || error.is_infinite()) {
+        let level = results
+            .coalition_values
+            .iter()
+            .find(|row| row.measure == self.measure)
+            .and_then(|row| row.level);
+        let is_thin =
+            level.is_some_and(|level| ((1.0 - level) * paths as f64).round() < FEW_IN_TAIL);
+        let thin =
+            format!("`{}` has fewer than {FEW_IN_TAIL} paths beyond its level", self.measure);
+        if let Some(doubt) = doubt
+            .or(is_thin.then_some(&thin))
+            .filter(|_| error <= self.target || error.is_infinite())
+        {
             let is_hopeless = warning(&HEAVY_TAIL).is_some()
                 || warning(&THIN_TAIL).is_some() && self.cycle.is_some();
             if paths >= self.most_paths

@@ -1,14 +1,11 @@
 //! What a reader must know before trusting the figures.
 
-use tailrace_risk::{Design, Distortion};
+use tailrace_risk::{Design, Distortion, FEW_IN_TAIL};
 use tailrace_store::Run;
 use tailrace_store::tables::{BASE_STRATEGY, Results, WarningRow};
 use tailrace_study::{Correction, Measure, NonMembers, Quantity, Reach, Statistic, Study};
 
 use crate::numbers::{counted, percent};
-
-/// With fewer outcomes than this beyond a level, a standard error is itself too rough to trust.
-const FEW_IN_TAIL: f64 = 100.0;
 
 pub fn defaults_note(study: &Study) -> Option<String> {
     let keys = study.defaults.join(", ");
@@ -124,6 +121,7 @@ pub fn notes(run: &Run) -> Vec<String> {
     let (study, paths) = (&run.study, run.plan.paths);
     let mut notes = correction_notes(run);
     notes.extend(defaults_note(study));
+    notes.extend(study.rough_tails(paths));
     let repeated = study.cycle().filter(|&cycle| cycle < paths);
     for measure in &study.measures {
         notes.extend(repeated.and_then(|cycle| {

@@ -18,6 +18,13 @@ pub const PILOT_SLOTS: usize = 32;
 /// A difference of more than this many standard errors is taken as real.
 pub const CLEAR_ERRORS: f64 = 2.0;
 
+/// With fewer outcomes than this beyond a level, a standard error is itself only rough.
+pub const FEW_IN_TAIL: f64 = 100.0;
+/// With fewer independent outcomes than this beyond it, a VaR has no standard error.
+pub const FEWEST_FOR_VAR: f64 = 5.0;
+/// The same for a TVaR.
+pub const FEWEST_FOR_TVAR: f64 = 10.0;
+
 /// Why a figure has no standard error.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Doubt {

@@ -38,7 +38,9 @@ pub use describe::{Description, Request, describe};
 pub use digest::{Brief, Digest, Digester, Feed, Findings, SECTION_PATHS, Sampling, examine};
 pub use distortion::Distortion;
 pub use euler::Part;
-pub use figure::{CLEAR_ERRORS, Doubt, Figure, PILOT_SLOTS};
+pub use figure::{
+    CLEAR_ERRORS, Doubt, FEW_IN_TAIL, FEWEST_FOR_TVAR, FEWEST_FOR_VAR, Figure, PILOT_SLOTS,
+};
 pub use game::{Coalition, Design, MAX_EXACT_PLAYERS, MAX_PLAYERS, ORDERS};
 pub use measure::{Answer, Question, Statistic, answer, means};
 pub use outcomes::Outcomes;

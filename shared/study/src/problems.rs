@@ -42,6 +42,7 @@ enum Severity {
 pub(crate) struct Problem {
     severity: Severity,
     subject: Option<String>,
+    strategy: Option<String>,
     span: Span,
     message: String,
     help: Option<String>,
@@ -60,11 +61,16 @@ impl Problem {
 
     fn as_warning(&self) -> Option<Warning> {
         let Severity::Warning(kind) = self.severity else { return None };
+        let context = self.strategy.as_ref().map_or(String::new(), |name| format!("in `{name}`: "));
         let help = self.help.as_ref().map_or(String::new(), |help| format!("; {help}"));
         Some(Warning {
             kind,
             subject: self.subject.clone(),
-            message: format!("{}{help}", self.message),
+            strategy: self.strategy.clone(),
+            message: format!(
+                "{}{help}",
+                self.message.strip_prefix(&context).unwrap_or(&self.message)
+            ),
         })
     }
 
@@ -141,7 +147,14 @@ pub(crate) struct Problems(Vec<Problem>);
 
 impl Problems {
     fn push(&mut self, severity: Severity, span: Span, message: String) -> &mut Problem {
-        self.0.push_mut(Problem { severity, subject: None, span, message, help: None })
+        self.0.push_mut(Problem {
+            severity,
+            subject: None,
+            strategy: None,
+            span,
+            message,
+            help: None,
+        })
     }
 
     pub(crate) fn error(&mut self, span: Span, message: impl Into<String>) -> &mut Problem {
@@ -222,6 +235,12 @@ impl Problems {
                 });
             }
         }
+    }
+
+    /// The same for the problems of the strategy with this `name`.
+    pub(crate) fn adopt_from(&mut self, mut others: Problems, name: &str) {
+        others.0.iter_mut().for_each(|problem| problem.strategy = Some(name.into()));
+        self.adopt(others, &format!("in `{name}`"));
     }
 
     pub(crate) fn has_errors(&self) -> bool {

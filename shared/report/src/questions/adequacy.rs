@@ -115,7 +115,10 @@ fn ruin(view: &View) -> Html {
         (year_name(view.study, view.study.years), view.study.members().len() > 1);
     let few = match (row.value * view.run.plan.paths as f64).round() as u64 {
         0 if is_group => {
-            return html!(" As a whole, the group is ruined on none of the paths by year {}.", year);
+            return html!(
+                " As a whole, the group is ruined on none of the paths by year {}.",
+                year
+            );
         }
         0 => return html!(" No path is ruined by year {}.", year),
         few @ ..FEW_PATHS => format!(", which is only {}", counted(few, "path")),

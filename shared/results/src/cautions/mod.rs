@@ -20,9 +20,9 @@ use probe::Probe;
 /// Only the first strategies are probed. A large grid's points seldom differ in what misleads.
 const MOST_PROBED: usize = 17;
 
-/// To three figures, for a message.
+/// To two figures, for a message.
 fn about(value: f64) -> String {
-    let rounded: f64 = format!("{value:.2e}").parse().unwrap_or(value);
+    let rounded: f64 = format!("{value:.1e}").parse().unwrap_or(value);
     rounded.to_string()
 }
 

@@ -53,12 +53,17 @@ pub(super) fn rare_losses(
 ) -> Option<Warning> {
     let all = study.rare_losses(measure.variable.year, paths, FEW_TIMES);
     let with_effect = all.iter().map(|one| (one, effect(measure, &one.stairs, capital.value)));
-    let (RareLosses { label, years, .. }, effect) =
+    let (RareLosses { label, years, is_heavy, .. }, effect) =
         with_effect.max_by(|a, b| a.1.total_cmp(&b.1))?;
     if effect <= (CLEAR_ERRORS * capital.std_error?).max(0.01 * capital.value.abs()) {
         return None;
     }
     let (name, what) = (&measure.name, if years.is_some() { "years" } else { "outcomes" });
+    if *is_heavy {
+        return Some(warnings::HEAVY_TAIL.about(name, format!(
+        "`{name}` leans on the tail of {label}, which is too heavy for {paths} paths to show, so it is likely too low and has no standard error; give that distribution a `limit`, or choose a measure that weighs the tail less"
+    )));
+    }
     let in_turn = years.map_or(String::new(), |years| {
         format!(", or give it `draw = \"in_turn\"` and a multiple of {years} paths")
     });

@@ -170,9 +170,16 @@ fn compare<'a>(study: &Study, get: &dyn Fn(Twin) -> Option<&'a Measured>) -> Opt
         &warnings::EXPECTED_LOSS_LEFT_OUT,
         &|hidden| {
             let surplus = quantity.name().replace('_', " ");
+            let is_deficient = study
+                .entity
+                .lines
+                .iter()
+                .flat_map(|line| &line.reserves)
+                .any(|one| one.development.mean() > 1.0 + 1e-6);
+            let cause = if is_deficient { ", with reserves that are deficient" } else { "" };
             let verdict = if hidden > held { ", which is more than is held" } else { "" };
             format!(
-                "{surplus} is expected to fall by about {}{verdict}, as with deficient reserves, and `{name}` leaves that out; {cure} `basis = \"zero\"`",
+                "{surplus} is expected to fall by about {}{verdict}{cause}, and `{name}` leaves that out; {cure} `basis = \"zero\"`",
                 about(hidden)
             )
         },

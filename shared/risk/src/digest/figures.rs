@@ -11,14 +11,12 @@ use crate::euler::{Products, split};
 use crate::quantile::Quantile;
 use crate::tally::Mass;
 use crate::unseen::UnseenTails;
-use crate::{Answer, Estimate, Figure, Probability, Question, Statistic};
+use crate::{
+    Answer, Estimate, FEWEST_FOR_TVAR, FEWEST_FOR_VAR, Figure, Probability, Question, Statistic,
+};
 
 /// With fewer outcomes than this beyond a VaR, its neighbours are too far off to stand for it.
 const MANY_IN_TAIL: f64 = 100.0;
-
-/// With fewer independent outcomes than these beyond it, a VaR or a TVaR has no standard error.
-const FEWEST_FOR_VAR: f64 = 5.0;
-const FEWEST_FOR_TVAR: f64 = 10.0;
 
 /// A series with all its paths seen.
 pub(super) struct Seen<'a> {

@@ -30,13 +30,13 @@ impl WarningRow {
 }
 
 impl Results {
-    /// Adds a warning about the base, or about the strategy whose rows these will become.
+    /// Adds a warning about the strategy that it names, or else about the one whose rows these are.
     pub fn warn(&mut self, warning: Warning) {
-        self.warn_of(BASE_STRATEGY, warning);
+        self.warn_of(&warning.strategy.clone().unwrap_or(BASE_STRATEGY.into()), warning);
     }
 
     /// Adds a warning about the strategy with this name.
-    pub fn warn_of(&mut self, strategy: &str, Warning { kind, subject, message }: Warning) {
+    pub fn warn_of(&mut self, strategy: &str, Warning { kind, subject, message, .. }: Warning) {
         self.warnings.push(WarningRow {
             strategy: strategy.into(),
             name: kind.name.into(),

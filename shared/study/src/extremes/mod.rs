@@ -9,6 +9,8 @@ use sources::{Kind, Sizes, Source};
 /// A loss that is past every limit. What is still above [`STILL_BOUNDLESS`] of it has no limit either.
 const BOUNDLESS: f64 = 1e60;
 const STILL_BOUNDLESS: f64 = 1e-9;
+/// At this index and below, even the error of a deviation is infinite.
+const HEAVY_INDEX: f64 = 4.0;
 /// A distribution's tail is followed in this many steps, each this many times rarer than the last.
 const STEPS: usize = 60;
 const RARER: f64 = 1.4;
@@ -39,6 +41,8 @@ pub struct RareLosses {
     pub stairs: Vec<Stair>,
     /// If it is a table whose years could be taken in turn, their number.
     pub years: Option<usize>,
+    /// Whether its tail falls off as a power, so that more paths help only slowly.
+    pub is_heavy: bool,
 }
 
 /// A year-event table that is drawn at random.
@@ -168,7 +172,12 @@ impl Study {
                 .map(stair)
                 .filter(|stair| stair.to > stair.from);
             let years = table.filter(|table| has_equal_years(table)).and_then(EventTable::years);
-            Some(RareLosses { label: source.label.clone(), stairs: stairs.collect(), years })
+            Some(RareLosses {
+                label: source.label.clone(),
+                stairs: stairs.collect(),
+                years,
+                is_heavy: matches!(source.sizes, Sizes::Drawn(by_year, _) if by_year[0].tail_index() <= HEAVY_INDEX),
+            })
         };
         self.sources().iter().filter_map(of_source).collect()
     }

@@ -186,7 +186,16 @@ impl<'a> Resolver<'a> {
             ("common_stock", has(Series::CommonStockReturn)),
             ("preferred_stock", has(Series::PreferredStockReturn)),
         ] {
-            if !is_in_file && economy.nested_number(market, "volatility") > 0.0 {
+            let classes: Vec<&Section> = self
+                .entities
+                .iter()
+                .flat_map(|one| one.tables("asset"))
+                .filter(|class| class.text("kind") == market)
+                .collect();
+            let has_own_columns =
+                !classes.is_empty() && classes.iter().all(|class| class.has("scenario_column"));
+            if !is_in_file && !has_own_columns && economy.nested_number(market, "volatility") > 0.0
+            {
                 let message = format!(
                     "the file has no column for `{market}`, so the generator draws that, independently of the file"
                 );

@@ -199,6 +199,7 @@ impl Resolver<'_> {
         if (by_rate || on_ratio)
             && !treaty.parties.covers_assumed
             && !treaty.lines.is_empty()
+            && !treaty.cover.is_retroactive()
             && treaty.lines.iter().all(earns_none)
         {
             let message = "this treaty's terms are ratios to premium, and its lines earn none";

@@ -224,7 +224,7 @@ impl Expander<'_> {
                         &mut own,
                     );
                 }
-                self.problems.adopt(own.take(), &format!("in `{name}`"));
+                self.problems.adopt_from(own.take(), &name);
                 let Some(mut study) = study else { break };
                 let scope = match table.text("tables") {
                     "company" => Scope::Company,

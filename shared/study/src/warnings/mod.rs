@@ -32,6 +32,8 @@ pub struct Warning {
     pub kind: &'static WarningKind,
     /// The name of the line, treaty, entity or measure that it is about, if it is about one.
     pub subject: Option<String>,
+    /// The strategy in which it arose as the study was read, unless that is the base.
+    pub strategy: Option<String>,
     /// What is doubtful, and then the key or flag that cures it.
     pub message: String,
 }
@@ -58,12 +60,17 @@ impl WarningKind {
 
     /// A warning of this kind about the whole study.
     pub fn raise(&'static self, message: impl Into<String>) -> Warning {
-        Warning { kind: self, subject: None, message: message.into() }
+        Warning { kind: self, strategy: None, subject: None, message: message.into() }
     }
 
     /// A warning of this kind about the line, treaty, entity or measure called `subject`.
     pub fn about(&'static self, subject: &str, message: impl Into<String>) -> Warning {
-        Warning { kind: self, subject: Some(subject.into()), message: message.into() }
+        Warning {
+            kind: self,
+            strategy: None,
+            subject: Some(subject.into()),
+            message: message.into(),
+        }
     }
 }
 

@@ -6,7 +6,7 @@ super::kinds! { OF_SAMPLING;
     "Give it a `limit`."
 
     THIN_TAIL "thin_tail"
-    "A figure rests on fewer than 100 paths beyond its level, or on too few of a file's scenarios."
+    "So few paths, or so few of a file's scenarios, lie beyond a figure's level that its error is withheld."
     "Raise `paths`, use more scenarios, or lower the level."
 
     HEAVY_TAIL "heavy_tail"
