@@ -18,6 +18,7 @@ mod keys;
 mod outcome;
 mod relations;
 mod shrink;
+mod treaties;
 mod trial;
 
 use std::collections::BTreeMap;

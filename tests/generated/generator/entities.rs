@@ -121,6 +121,7 @@ impl Generator {
         let group = json!({
             "name": dice.maybe(0.3, "everyone"),
             "currency": HOME_CURRENCY,
+            "internal_default": dice.maybe(0.3, true),
             "pool": dice.maybe(0.35, [json!({ "name": "pool", "shares": shares })]),
         });
         if dice.chance(0.6) { with(group, self.programme(None, lines)) } else { group }

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{FIRST_YEAR, Generator, LONGEST_HORIZON};
-use crate::document::with;
+use crate::document::{list, with};
 
 impl Generator {
     pub(super) fn line(&self, name: &str) -> Value {
@@ -12,7 +12,7 @@ impl Generator {
             |low: f64, high: f64| dice.maybe(0.5, self.yearly(|| dice.number(low, high).into()));
         let claims = |name: &&str| json!({ "name": name, "frequency": self.count(), "severity": self.size(20) });
         let pattern_years = dice.whole(1, 5);
-        json!({
+        let mut line = json!({
             "name": name,
             "payment_pattern": dice.shares(pattern_years),
             "payment_volatility": dice.maybe(0.2, dice.number(0.1, 0.4)),
@@ -35,7 +35,12 @@ impl Generator {
             "core": self.core(),
             "large_claims": dice.maybe(0.5, dice.some_of(&["fires", "suits"]).iter().map(claims).collect::<Value>()),
             "reserves": dice.maybe(0.6, self.reserves(pattern_years)),
-        })
+        });
+        // A count that is fixed, or has a fixed number of trials, cannot follow premium.
+        if list(&line["large_claims"]).iter().all(|claims| !claims["frequency"]["mean"].is_null()) {
+            line["losses_at_premium"] = dice.maybe(0.3, self.amount(200, 300));
+        }
+        line
     }
 
     fn core(&self) -> Value {

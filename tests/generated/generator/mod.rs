@@ -17,8 +17,6 @@ use serde_json::{Value, json};
 use crate::dice::Dice;
 use crate::document::{self, Document, HOME_CURRENCY, each_table, list, name, with};
 
-pub use treaties::Subject;
-
 pub const PATHS: usize = 48;
 /// Lists by year and files of scenarios have this many years, which is one more than any study.
 const LONGEST_HORIZON: usize = 4;
@@ -96,7 +94,12 @@ impl Generator {
             "catastrophe": catastrophes,
             "copula": self.copulas(&lines),
             "shock": self.shocks(&lines),
+            "measure_before_dividends": self.dice.maybe(0.25, true),
         });
+        if !self.files.borrow().is_empty() {
+            root["scenario_order"] = self.dice.maybe(0.3, "mixed");
+            root["holdout"] = self.dice.maybe(0.2, self.dice.pick(&["search", "check"]));
+        }
         tidy(&mut root);
         self.add_questions(&mut root);
         self.add_strategies(&mut root, &lines);

@@ -79,7 +79,7 @@ impl Generator {
             }
         }
         let file = self.file("years", "year,event,day,segment,loss", rows);
-        json!({ "table": self.event_table(file, lines), "years": TABLE_YEARS })
+        json!({ "table": self.event_table(file, lines), "years": TABLE_YEARS, "draw": dice.maybe(0.4, "in_turn") })
     }
 
     /// The risks that a copula or a shock can join.

@@ -2,8 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::{Generator, KnownLine, Subject};
+use super::{Generator, KnownLine};
 use crate::document::{list, name};
+use crate::treaties::{Subject, is_on_a_panel};
 
 impl Generator {
     pub(super) fn add_strategies(&self, root: &mut Value, lines: &[KnownLine]) {
@@ -51,7 +52,8 @@ impl Generator {
             } },
         });
         let mut removed = Vec::new();
-        for treaty in list(&entity["treaty"]) {
+        let treaties = list(&entity["treaty"]);
+        for treaty in treaties.iter().filter(|treaty| !is_on_a_panel(treaty, treaties)) {
             match dice.whole(0, 3) {
                 0 => removed.push(format!("entity.{}.treaty.{}", name(&entity), name(treaty))),
                 1 => edits["treaty"][name(treaty)] = self.new_terms(treaty),

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::{ENTITY_NAMES, Generator, KnownLine};
 use crate::document::{amount, with};
+use crate::treaties::{Subject, halved_treaty};
 
 /// A treaty that is being drawn.
 struct Placement<'a> {
@@ -33,24 +34,37 @@ impl Generator {
         let mut treaties: Vec<Value> = Vec::new();
         for kind in on_losses.into_iter().chain(on_totals) {
             let own = lines.iter().filter(|line| buyer.is_none_or(|index| line.entity == index));
-            let follows_its_like = treaties.iter().any(|one| Subject::of(one) == subject(kind));
+            let follows_its_like =
+                treaties.iter().any(|one| Subject::of(one) == Subject::of_kind(kind));
             let placement = Placement {
                 kind,
                 buyer,
                 exposed: own.filter(|line| is_exposed(line, kind)).collect(),
-                must_cover_all: subject(kind) != Subject::SingleLosses
+                must_cover_all: Subject::of_kind(kind) != Subject::SingleLosses
                     && (follows_its_like || buyer.is_none()),
                 shaky_reinsurer: reinsurer.clone(),
             };
             if !placement.exposed.is_empty() {
                 let name = format!("{owner}_{}", treaties.len() + 1);
-                treaties.push(with(
-                    self.parties(&placement),
-                    with(self.terms(kind), json!({ "name": name })),
-                ));
+                let treaty =
+                    with(self.parties(&placement), with(self.terms(kind), json!({ "name": name })));
+                if dice.chance(0.15) {
+                    treaties.extend(self.panel(&treaty, &placement));
+                } else {
+                    treaties.push(treaty);
+                }
             }
         }
         json!({ "treaty": treaties, "reinsurer": reinsurer.map(|name| [self.reinsurer(&name)]) })
+    }
+
+    /// Two treaties side by side. If they are with outside reinsurers, only one of those may default.
+    fn panel(&self, treaty: &Value, placement: &Placement) -> [Value; 2] {
+        let [leader, mut follower] = halved_treaty(treaty);
+        if treaty["reinsurer"] == json!(placement.shaky_reinsurer) {
+            follower["reinsurer"] = self.dice.maybe(0.5, placement.shaky_reinsurer.clone());
+        }
+        [leader, follower]
     }
 
     fn reinsurer(&self, name: &str) -> Value {
@@ -62,6 +76,7 @@ impl Generator {
             "name": name,
             "default_probability": dice.number(0.05, 0.3),
             "recovery_rate": dice.optional(0.0, 0.8),
+            "default_over_run_off": dice.maybe(0.4, true),
             "stress_losses": has_stress.then_some(threshold),
             "stress_probability": has_stress.then(|| dice.number(0.3, 0.9)),
         })
@@ -71,7 +86,7 @@ impl Generator {
     /// in a circle.
     fn parties(&self, placement: &Placement) -> Value {
         let (dice, buyer) = (&self.dice, placement.buyer);
-        let is_on_totals = subject(placement.kind) != Subject::SingleLosses;
+        let is_on_totals = Subject::of_kind(placement.kind) != Subject::SingleLosses;
         let may_assume =
             |index: &usize| buyer.is_some_and(|own| *index < own || *index > own && !is_on_totals);
         let assumers: Vec<usize> = (0..self.entity_count).filter(may_assume).collect();
@@ -151,7 +166,7 @@ impl Generator {
             1 => json!({ "deviation_load": dice.number(0.0, 0.5) }),
             2 => json!({ "hazards_exponent": dice.number(0.7, 1.0) }),
             3 | 4 => json!({ "rate": dice.number(0.01, 0.06) }),
-            _ if subject(kind) == Subject::OpeningReserves => {
+            _ if Subject::of_kind(kind) == Subject::OpeningReserves => {
                 json!({ "premium": self.amount(5, 60) })
             }
             _ => json!({ "premium": self.yearly(|| self.amount(2, 12)) }),
@@ -159,32 +174,10 @@ impl Generator {
     }
 }
 
-/// The losses that a kind of treaty applies to.
-#[derive(PartialEq)]
-pub enum Subject {
-    SingleLosses,
-    AccidentYears,
-    OpeningReserves,
-}
-
-impl Subject {
-    pub fn of(treaty: &Value) -> Subject {
-        subject(treaty["kind"].as_str().unwrap_or_default())
-    }
-}
-
-fn subject(kind: &str) -> Subject {
-    match kind {
-        "stop_loss" => Subject::AccidentYears,
-        "loss_portfolio_transfer" | "adverse_development" => Subject::OpeningReserves,
-        _ => Subject::SingleLosses,
-    }
-}
-
 fn is_exposed(line: &KnownLine, kind: &str) -> bool {
     match kind {
         "per_risk" => line.has_large_claims,
         "catastrophe" => line.has_catastrophes,
-        _ => line.has_reserves || subject(kind) != Subject::OpeningReserves,
+        _ => line.has_reserves || Subject::of_kind(kind) != Subject::OpeningReserves,
     }
 }

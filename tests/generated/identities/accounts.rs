@@ -101,8 +101,7 @@ pub fn each_year_follows_from_the_last(trial: &Trial) -> Result<Verdict> {
 /// exchange rate and a year's speed of payment are all news, so studies with those do not apply.
 pub fn the_true_cost_of_a_past_year_never_changes(trial: &Trial) -> Result<Verdict> {
     let paths = trial.outcome.base();
-    let may_default = paths.study.entity.treaties.iter().any(|treaty| treaty.reinsurer.is_some())
-        || !trial.document.root["group"]["internal_default"].is_null();
+    let may_default = paths.study.entity.treaties.iter().any(|treaty| treaty.reinsurer.is_some());
     let has_random_speed =
         paths.study.entity.lines.iter().any(|line| !line.payment_speed.is_constant());
     if may_default
@@ -185,6 +184,11 @@ pub fn capital_is_measured_on_the_accounts(trial: &Trial) -> Result<Verdict> {
     let (sheets, coalitions) =
         (paths.table(Output::BalanceSheets), paths.table(Output::Coalitions));
     let whole = coalitions.names.last().unwrap();
+    let pays_dividends =
+        trial.document.entities().iter().any(|entity| entity["dividends"].is_object());
+    if pays_dividends && paths.study.measures_before_dividends {
+        return Ok(Verdict::NotApplicable);
+    }
     for (row, variable) in paths.study.variables().into_iter().enumerate() {
         let sign = if variable.quantity == Quantity::NetLosses { -1.0 } else { 1.0 };
         let opening = |path: usize| {

@@ -57,9 +57,10 @@ pub fn entities_and_eliminations_add_up_to_the_group(trial: &Trial) -> Result<Ve
                 row.beside(&sheets, 0).get(column),
             )?;
         }
-        let participations = translated(&flows, 0, "participations");
+        let participations =
+            translated(&flows, 0, "participations") - translated(&flows, 0, "unrecoverable");
         equal(
-            "more surplus is eliminated than the participations",
+            "other surplus is eliminated than participations and write-downs",
             row,
             -row.get("surplus"),
             participations,

@@ -7,8 +7,8 @@ use tailrace_model::Output;
 use super::{accounts_only, is_internal, remove_everywhere, retain_treaties};
 use crate::compare::{EntitySheets, same_paths};
 use crate::document::{list, list_mut, remove};
-use crate::generator::Subject;
 use crate::outcome::Outcome;
+use crate::treaties::Subject;
 use crate::trial::{Trial, Verdict};
 
 pub fn a_group_of_one_equals_the_company(trial: &Trial) -> Result<Verdict> {
@@ -84,13 +84,31 @@ pub fn a_cedant_does_not_mind_who_assumes(trial: &Trial) -> Result<Verdict> {
     Ok(Verdict::Held)
 }
 
+/// A write-down within the group is in the cedant's own accounts alone.
+pub fn default_within_a_group_leaves_the_whole_alone(trial: &Trial) -> Result<Verdict> {
+    if trial.document.root["group"]["internal_default"].is_null() {
+        return Ok(Verdict::NotApplicable);
+    }
+    let paying = Outcome::of(
+        &trial
+            .document
+            .alone()
+            .edited(|copy| remove(&mut copy.root["group"], &["internal_default"])),
+    )?;
+    EntitySheets::whole(paying.base())
+        .agree_with(EntitySheets::whole(trial.outcome.base()), |_| true)?;
+    same_paths(paying.base(), trial.outcome.base(), &[Output::Coalitions, Output::Drivers])?;
+    Ok(Verdict::Held)
+}
+
 /// Everything that joins the entities is taken out. Each then has the accounts that it has alone.
 pub fn an_entity_with_no_dealings_equals_the_company(trial: &Trial) -> Result<Verdict> {
     if !trial.document.is_group() {
         return Ok(Verdict::NotApplicable);
     }
     let group = accounts_only(&trial.document).edited(|copy| {
-        remove(&mut copy.root, &["catastrophe", "copula", "shock"]);
+        // The order and the halves of one file depend on the sizes of all the others.
+        remove(&mut copy.root, &["catastrophe", "copula", "shock", "scenario_order", "holdout"]);
         remove(&mut copy.root["group"], &["pool", "treaty", "reinsurer"]);
         remove_everywhere(
             copy,

@@ -22,6 +22,7 @@ pub static ALL: &[Check] = checks![
     units::the_unit_of_a_foreign_currency_does_not_matter,
     treaties::a_treaty_with_no_share_changes_nothing,
     treaties::a_layer_split_in_two_changes_nothing,
+    treaties::a_treaty_split_into_a_panel_changes_nothing,
     treaties::a_reinsurer_that_always_pays_changes_nothing,
     treaties::a_stop_loss_from_nothing_equals_a_quota_share,
     players::a_wholly_ceded_line_needs_no_capital,
@@ -35,6 +36,7 @@ pub static ALL: &[Check] = checks![
     groups::a_group_of_one_equals_the_company,
     groups::a_cedant_does_not_mind_who_assumes,
     groups::cessions_within_a_group_leave_the_whole_alone,
+    groups::default_within_a_group_leaves_the_whole_alone,
     groups::an_entity_with_no_dealings_equals_the_company,
     bases::the_bases_agree_when_nothing_parts_them,
     bases::without_interest_a_longer_pattern_costs_the_same,
@@ -73,7 +75,11 @@ fn remove_everywhere(document: &mut Document, keys: &[&str]) {
 /// Keeps only the chosen treaties of the entities and of any group.
 fn retain_treaties(document: &mut Document, is_kept: impl Fn(&Value) -> bool) {
     for cedant in document.cedants_mut() {
-        list_mut(cedant, "treaty").retain(&is_kept);
+        let treaties = list_mut(cedant, "treaty");
+        treaties.retain(&is_kept);
+        let names: Vec<Value> = treaties.iter().map(|treaty| treaty["name"].clone()).collect();
+        let left_alone = treaties.iter_mut().filter(|one| !names.contains(&one["alongside"]));
+        left_alone.for_each(|treaty| remove(treaty, &["alongside"]));
     }
 }
 

@@ -8,8 +8,8 @@ use tailrace_study::Quantity;
 use super::{accounts_only, remove_everywhere, retain_treaties};
 use crate::compare::equal;
 use crate::document::{Document, list_mut, remove};
-use crate::generator::Subject;
 use crate::outcome::Outcome;
+use crate::treaties::Subject;
 use crate::trial::{Trial, Verdict};
 
 /// Cedes all of the first line's losses, new and old, ahead of any other treaty. Its premium and

@@ -6,7 +6,7 @@ use tailrace_model::Output;
 
 use super::{accounts_only, is_unmoved_by};
 use crate::compare::{ACCOUNTS, EntitySheets, same_paths};
-use crate::document::{each_table, list_mut, multiply, name, with};
+use crate::document::{each_table, list_mut, multiply, with};
 use crate::outcome::{Outcome, Paths};
 use crate::trial::{Trial, Verdict};
 
@@ -29,7 +29,9 @@ pub fn order_and_labels_do_not_matter(trial: &Trial) -> Result<Verdict> {
                     .for_each(|entries| entries.reverse());
             }
             if !table["kind"].is_null() {
-                table["name"] = json!(format!("new_{}", name(table)));
+                for key in ["name", "alongside"] {
+                    table[key] = table[key].as_str().map(|old| format!("new_{old}")).into();
+                }
             }
         });
     }))?;
@@ -67,7 +69,13 @@ pub fn questions_leave_the_accounts_alone(trial: &Trial) -> Result<Verdict> {
     is_unmoved_by(trial, &outputs, |copy| *copy = accounts_only(copy))
 }
 
+/// No catastrophe is simulated past the horizon. So the horizon does matter to a reinsurer whose
+/// defaults follow catastrophes and are counted over the run-off.
 pub fn a_later_year_leaves_the_earlier_ones_alone(trial: &Trial) -> Result<Verdict> {
+    let reinsurers = &trial.outcome.base().study.entity.reinsurers;
+    if reinsurers.iter().any(|one| one.defaults_over_run_off && one.stress.is_some()) {
+        return Ok(Verdict::NotApplicable);
+    }
     let longer =
         accounts_only(&trial.document).edited(|copy| copy.root["years"] = json!(copy.years() + 1));
     let longer = Outcome::of(&longer)?;
@@ -93,8 +101,13 @@ fn economy_file(paths: Paths) -> String {
     text
 }
 
+/// Each path must take its own scenario back, so this is for studies that take files in order.
 pub fn the_economy_fed_back_gives_the_same_paths(trial: &Trial) -> Result<Verdict> {
-    if !trial.document.root["economy"]["scenarios"].is_null() {
+    let root = &trial.document.root;
+    if [&root["economy"]["scenarios"], &root["scenario_order"], &root["holdout"]]
+        .iter()
+        .any(|key| !key.is_null())
+    {
         return Ok(Verdict::NotApplicable);
     }
     is_unmoved_by(trial, &ACCOUNTS, |copy| {

@@ -8,8 +8,8 @@ use super::{is_internal, is_unmoved_by, retain_treaties};
 use crate::compare::{ACCOUNTS, equal, same_paths};
 use crate::dice::Dice;
 use crate::document::{each_table, list, list_mut, multiply, name, remove, size, with};
-use crate::generator::Subject;
 use crate::outcome::Outcome;
+use crate::treaties::{Subject, halved, halved_treaty, is_on_a_panel};
 use crate::trial::{Trial, Verdict};
 
 const LOADS: [&str; 3] = ["expected_loss_ratio", "deviation_load", "hazards_exponent"];
@@ -48,15 +48,6 @@ pub fn a_treaty_with_no_share_changes_nothing(trial: &Trial) -> Result<Verdict> 
     })
 }
 
-/// Two layers that each have half of the share and of any quoted price.
-fn halves(layer: &Value) -> [Value; 2] {
-    let mut half = with(layer.clone(), json!({ "share": layer["share"].as_f64().unwrap_or(1.0) }));
-    for key in ["share", "premium", "rate"] {
-        multiply(&mut half[key], 0.5);
-    }
-    [half.clone(), half]
-}
-
 /// Two layers, one on top of the other, if the layer has a quoted price and no terms for the year.
 fn storeys(layer: &Value) -> Option<[Value; 2]> {
     let mut whole_layer_terms =
@@ -90,10 +81,25 @@ pub fn a_layer_split_in_two_changes_nothing(trial: &Trial) -> Result<Verdict> {
             if let Some(Value::Array(layers)) = treaty.get_mut("layers") {
                 *layers = layers
                     .iter()
-                    .flat_map(|layer| storeys(layer).unwrap_or(halves(layer)))
+                    .flat_map(|layer| storeys(layer).unwrap_or([halved(layer), halved(layer)]))
                     .collect();
             }
         });
+    })
+}
+
+pub fn a_treaty_split_into_a_panel_changes_nothing(trial: &Trial) -> Result<Verdict> {
+    if trial.outcome.base().study.entity.treaties.is_empty() {
+        return Ok(Verdict::NotApplicable);
+    }
+    is_unmoved_by(trial, &ACCOUNTS, |copy| {
+        for treaties in copy.cedants_mut().into_iter().map(|cedant| list_mut(cedant, "treaty")) {
+            let split = |treaty: &Value| match is_on_a_panel(treaty, treaties) {
+                true => vec![treaty.clone()],
+                false => halved_treaty(treaty).into(),
+            };
+            *treaties = treaties.iter().flat_map(split).collect();
+        }
     })
 }
 
@@ -162,17 +168,6 @@ pub fn a_stop_loss_from_nothing_equals_a_quota_share(trial: &Trial) -> Result<Ve
 
 /// The analysis of treaties keeps the others at their prices, so here they all have quoted ones.
 pub fn the_loss_without_a_treaty_is_that_of_the_study_without_it(trial: &Trial) -> Result<Verdict> {
-    let treaties = &trial.outcome.base().study.entity.treaties;
-    if treaties.is_empty() {
-        return Ok(Verdict::NotApplicable);
-    }
-    let row = trial.dice().whole(0, treaties.len() - 1);
-    // Without a cession within the group, the treaties after it would move ahead of the group's own.
-    if treaties[row].parties.assumer.is_some()
-        && treaties.iter().any(|one| one.parties.is_of_group && !one.cover.is_aggregate())
-    {
-        return Ok(Verdict::NotApplicable);
-    }
     let quoted = super::accounts_only(&trial.document).edited(|copy| {
         remove(&mut copy.root, &["comparison"]);
         each_table(&mut copy.root, &mut |layer| {
@@ -184,6 +179,17 @@ pub fn the_loss_without_a_treaty_is_that_of_the_study_without_it(trial: &Trial) 
     });
     let analysed =
         Outcome::of(&quoted.edited(|copy| copy.root["analysis"] = json!({ "reinsurance": true })))?;
+    let treaties = &analysed.base().study.entity.treaties;
+    if treaties.is_empty() {
+        return Ok(Verdict::NotApplicable);
+    }
+    let row = trial.dice().whole(0, treaties.len() - 1);
+    // Without a cession within the group, the treaties after it would move ahead of the group's own.
+    if treaties[row].parties.assumer.is_some()
+        && treaties.iter().any(|one| one.parties.is_of_group && !one.cover.is_aggregate())
+    {
+        return Ok(Verdict::NotApplicable);
+    }
     let bare = Outcome::of(
         &quoted.edited(|copy| retain_treaties(copy, |one| name(one) != treaties[row].name)),
     )?;
