@@ -116,7 +116,7 @@ pub fn same_results(
     first: &Results,
     second: &Results,
     is_chosen: impl Fn(&str) -> bool,
-    agree: impl Fn(&Definition, f64, f64) -> bool,
+    agree: impl Fn(&Definition, Option<f64>, Option<f64>) -> bool,
 ) -> Result<()> {
     let [own, others] = [first, second].map(|results| {
         let mut tables = tailrace_report::exported(results);
@@ -133,9 +133,9 @@ pub fn same_results(
     for (one, other) in own.iter().zip(&others) {
         for (row, other_row) in one.rows.iter().zip(&other.rows) {
             for ((column, cell), other_cell) in one.columns.iter().zip(row).zip(other_row) {
-                let is_same = match cell.as_f64().zip(other_cell.as_f64()) {
-                    Some((figure, other)) => agree(column, figure, other),
-                    None => cell == other_cell || column.name() == "strategy",
+                let is_same = match cell.is_number() || other_cell.is_number() {
+                    true => agree(column, cell.as_f64(), other_cell.as_f64()),
+                    false => cell == other_cell || column.name() == "strategy",
                 };
                 let shown = |row: &[Value]| Value::from(row).to_string();
                 ensure!(

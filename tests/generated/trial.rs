@@ -48,10 +48,17 @@ pub struct Failure {
 
 impl Trial {
     pub fn new(seed: u64, document: Document) -> Result<Trial, Failure> {
-        attempt(&document, || {
-            let outcome = Outcome::of(&document)?;
-            Ok(Trial { seed, document: document.clone(), results: outcome.results()?, outcome })
-        })
+        attempt(&document, || Trial::run(seed, document.clone()))
+    }
+
+    fn run(seed: u64, document: Document) -> Result<Trial> {
+        let outcome = Outcome::of(&document)?;
+        Ok(Trial { seed, document, results: outcome.results()?, outcome })
+    }
+
+    /// Another study, for which checks make the same choices.
+    pub fn of_another(&self, document: Document) -> Result<Trial> {
+        Trial::run(self.seed, document)
     }
 
     pub fn put_to(&self, check: &Check) -> Result<Verdict, Failure> {

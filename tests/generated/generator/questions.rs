@@ -75,7 +75,14 @@ impl Generator {
     fn add_company_questions(&self, root: &mut Value) {
         let dice = &self.dice;
         root["analysis"]["decomposition"] = dice.maybe(0.25, true);
-        root["value"] = dice.maybe(0.25, json!({ "friction": dice.number(0.05, 0.33) }));
+        root["value"] = dice.maybe(
+            0.25,
+            json!({
+                "friction": dice.number(0.05, 0.33),
+                "basis": dice.maybe(0.5, "economic"),
+                "charge_capital": dice.maybe(0.5, true),
+            }),
+        );
         if dice.chance(0.3) {
             root["adequacy"]["target"] = json!([self.target(root["value"].is_object())]);
         }
@@ -95,6 +102,7 @@ impl Generator {
                 "return_on_equity": dice.number(0.08, 0.15),
                 "investment_return": dice.optional(0.0, 0.06),
                 "tax_rate": dice.optional(0.0, 0.4),
+                "discount_recoveries": dice.maybe(0.5, true),
             });
         }
         let segment = |name: &str| json!({ "name": name, "losses": self.amount(500, 900), "volatility": dice.number(0.05, 0.3) });

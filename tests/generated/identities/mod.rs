@@ -32,6 +32,7 @@ pub static ALL: &[Check] = checks![
     results::capital_is_the_statistic_of_the_paths,
     results::statements_are_the_means_of_the_paths,
     results::shares_and_errors_are_in_range,
+    results::rounding_is_never_a_figure,
     results::the_report_shows_only_numbers,
 ];
 

@@ -157,6 +157,27 @@ pub fn shares_and_errors_are_in_range(trial: &Trial) -> Result<Verdict> {
     Ok(Verdict::Held)
 }
 
+/// A figure that is constant but for rounding has no skewness. Capital that is only rounding has
+/// no shares, and earns no return.
+pub fn rounding_is_never_a_figure(trial: &Trial) -> Result<Verdict> {
+    let (results, is_rounding) = (&trial.results, |figure: f64| figure.abs() < 1e-11);
+    for pair in results.statistics.windows(2) {
+        let is_of_rounding = pair[0].statistic == "std_dev" && is_rounding(pair[0].value);
+        ensure!(
+            !(is_of_rounding && pair[1].statistic == "skewness"),
+            "rounding has a skewness: {pair:?}"
+        );
+    }
+    for row in results.allocations.iter().filter(|row| row.share.is_some()) {
+        let whole = whole_capital(trial, &row.strategy, &row.measure)?;
+        ensure!(!is_rounding(whole), "rounding is shared out: {row:?}");
+    }
+    for row in &results.returns {
+        ensure!(!is_rounding(row.capital), "rounding earns a return: {row:?}");
+    }
+    Ok(Verdict::Held)
+}
+
 pub fn the_report_shows_only_numbers(trial: &Trial) -> Result<Verdict> {
     let page = tailrace_report::page(&trial.outcome.run, &trial.results);
     for word in ["NaN", "inf"] {

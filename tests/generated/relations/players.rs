@@ -77,7 +77,10 @@ pub fn the_players_profits_add_up(trial: &Trial) -> Result<Verdict> {
     let variables = paths.study.variables().into_iter().enumerate();
     for (row, variable) in variables.filter(|(_, one)| one.quantity != Quantity::NetLosses) {
         for path in 0..paths.count() {
-            let sum = profits.names.iter().map(|player| profits.figure(player, path, row)).sum();
+            let sum = profits.names[..paths.study.players.len()]
+                .iter()
+                .map(|player| profits.figure(player, path, row))
+                .sum();
             let rise = -coalitions.figure(coalitions.names.last().unwrap(), path, row);
             equal(
                 "the players' profits are not the company's",

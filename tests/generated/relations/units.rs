@@ -4,9 +4,10 @@ use anyhow::Result;
 use tailrace_model::Output;
 use tailrace_store::tables::Definition;
 
+use super::remove_everywhere;
 use crate::compare::{EntitySheets, is_near, same_paths, same_results, scaled_paths};
 use crate::document::{list, list_mut, multiply, name};
-use crate::outcome::{Outcome, every_table};
+use crate::outcome::{Outcome, Paths, every_table};
 use crate::trial::{Trial, Verdict};
 
 /// Far larger and far smaller amounts would show up any tolerance that is fixed in money.
@@ -15,27 +16,54 @@ const FACTORS: [f64; 2] = [1_048_576.0, 1.0 / 65_536.0];
 /// These tables rank paths or strategies, or list those above a threshold. Rounding decides their ties.
 const RANKINGS: [&str; 4] = ["worst_paths", "overcharges", "strategies", "warnings"];
 
-/// The error of a quantile counts the paths beyond it, so rounding moves it where paths are tied.
-fn is_error(column: &Definition) -> bool {
-    column.name().ends_with("std_error")
+/// These weigh each path by its rank, and so depend on the order of paths that are tied.
+const BY_RANK: [&str; 4] = ["allocations", "entity_allocations", "returns", "tail_drivers"];
+
+/// Whether a figure is the same in the other unit, given the `factors` that may turn one into the
+/// other. Errors are let off: that of a quantile counts the paths beyond it, and many may be tied.
+fn is_restated(column: &Definition, own: Option<f64>, other: Option<f64>, factors: &[f64]) -> bool {
+    let agree =
+        |(own, other): (f64, f64)| factors.iter().any(|factor| is_near(other / factor, own));
+    column.name().ends_with("std_error") || own.zip(other).is_some_and(agree)
 }
 
+/// Whether two paths have losses that only rounding tells apart, as under a stop loss.
+fn has_near_ties(paths: Paths) -> bool {
+    let coalitions = paths.table(Output::Coalitions);
+    coalitions.columns.iter().any(|column| {
+        let mut losses = column.clone();
+        losses.sort_by(f64::total_cmp);
+        losses.windows(2).any(|pair| pair[0] != pair[1] && is_near(pair[0], pair[1]))
+    })
+}
+
+/// Frictional costs are fitted to the ranks of the pilot's profits, which a cover on totals can tie.
+/// So a study with such a cover is tried without them.
 pub fn scaling_all_amounts_scales_the_results(trial: &Trial) -> Result<Verdict> {
+    let study = trial.outcome.base().study;
+    if study.friction.is_some() && study.entity.treaties.iter().any(|one| one.cover.is_aggregate())
+    {
+        let frictionless =
+            trial.document.edited(|copy| remove_everywhere(copy, &["value", "after_friction"]));
+        return scaling_all_amounts_scales_the_results(&trial.of_another(frictionless)?);
+    }
     let factor = trial.dice().pick(&FACTORS);
     let scaled = Outcome::of(&trial.document.edited(|copy| copy.restate(factor, |_| true)))?;
     for (own, other) in trial.outcome.cases().zip(scaled.cases()) {
         scaled_paths(own, other, &every_table(), factor)?;
     }
-    // A column's unit may be its row's, and a variance is money squared.
-    let agree = |column: &Definition, figure: f64, scaled: f64| {
+    let is_tied = trial.outcome.cases().chain(scaled.cases()).any(has_near_ties);
+    let is_chosen =
+        |table: &str| !(RANKINGS.contains(&table) || is_tied && BY_RANK.contains(&table));
+    same_results(&trial.results, &scaled.results()?, is_chosen, |column, own, other| {
+        // A column's unit may be its row's, and a variance is money squared.
         let factors: &[f64] = match column.unit("").as_str() {
             "ratio" | "index" | "years" | "count" => &[1.0],
             "money" => &[factor, factor * factor],
             _ => &[1.0, factor, factor * factor],
         };
-        factors.iter().any(|factor| is_near(scaled / factor, figure)) || is_error(column)
-    };
-    same_results(&trial.results, &scaled.results()?, |table| !RANKINGS.contains(&table), agree)?;
+        is_restated(column, own, other, factors)
+    })?;
     Ok(Verdict::Held)
 }
 
@@ -68,7 +96,7 @@ pub fn the_unit_of_a_foreign_currency_does_not_matter(trial: &Trial) -> Result<V
     }
     let of_the_whole = |table: &str| ["coalition_values", "comparison"].contains(&table);
     same_results(&trial.results, &restated.results()?, of_the_whole, |column, own, other| {
-        is_near(other, own) || is_error(column)
+        is_restated(column, own, other, &[1.0])
     })?;
     Ok(Verdict::Held)
 }
