@@ -33,6 +33,8 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// The size of the quick sample. Every check applies to some of this many studies.
 const QUICK_SAMPLE: u64 = 100;
+/// In the quick sample each check is made on this many studies. Otherwise it is made on all.
+const QUICK_TRIES: usize = 20;
 
 fn setting(variable: &str, default: u64) -> u64 {
     env::var(variable).map_or(default, |text| text.parse().expect("a whole number"))
@@ -45,14 +47,32 @@ struct Finding {
     result: Result<Verdict, Failure>,
 }
 
-fn examine(seed: u64, checks: &[&'static Check]) -> Vec<Finding> {
-    match Trial::new(seed, generator::generate(seed)) {
-        Ok(trial) => checks
-            .iter()
-            .map(|&check| Finding { seed, check, result: trial.put_to(check) })
-            .collect(),
-        Err(failure) => vec![Finding { seed, check: &trial::IT_RUNS, result: Err(failure) }],
+/// Runs the studies with these seeds, and makes each check on them until it has applied to `enough`.
+fn examine(seeds: &[u64], checks: &[&'static Check], enough: usize) -> Vec<Finding> {
+    let started: Vec<_> =
+        seeds.par_iter().map(|&seed| Trial::new(seed, generator::generate(seed))).collect();
+    let (mut trials, mut findings) = (Vec::new(), Vec::new());
+    for (&seed, trial) in seeds.iter().zip(started) {
+        match trial {
+            Ok(trial) => trials.push(trial),
+            Err(failure) => {
+                findings.push(Finding { seed, check: &trial::IT_RUNS, result: Err(failure) })
+            }
+        }
     }
+    findings.par_extend(checks.par_iter().enumerate().with_max_len(1).flat_map_iter(
+        |(number, &check)| {
+            // Each check starts at a different study, so that together they use the whole sample.
+            let (before, after) = trials.split_at(number * trials.len() / checks.len());
+            let all = after.iter().chain(before).map(move |trial| Finding {
+                seed: trial.seed,
+                check,
+                result: trial.put_to(check),
+            });
+            all.filter(|finding| !matches!(finding.result, Ok(Verdict::NotApplicable))).take(enough)
+        },
+    ));
+    findings
 }
 
 /// Prints each kind of failure once, with its seeds and the smallest study that is found to show it.
@@ -90,12 +110,14 @@ fn what_must_always_hold_does_on_generated_studies() {
     let checks: Vec<&Check> = checks.filter(|check| check.name.contains(&wanted)).collect();
     assert!(!checks.is_empty(), "no check has `{wanted}` in its name");
 
-    let seeds = (first..first + count).into_par_iter();
-    let findings: Vec<Finding> = seeds.flat_map_iter(|seed| examine(seed, &checks)).collect();
+    let enough = if env::var("GENERATED_STUDIES").is_ok() { usize::MAX } else { QUICK_TRIES };
+    let seeds: Vec<u64> = (first..first + count).collect();
+    let batches = seeds.chunks(QUICK_SAMPLE as usize);
+    let findings: Vec<Finding> =
+        batches.flat_map(|seeds| examine(seeds, &checks, enough)).collect();
     assert_eq!(print_failures(&findings), 0, "there are failures of this many kinds");
     for check in checks {
-        let own = findings.iter().filter(|finding| finding.check.name == check.name);
-        let held = own.filter(|finding| matches!(finding.result, Ok(Verdict::Held))).count();
+        let held = findings.iter().filter(|finding| finding.check.name == check.name).count();
         println!("{held:>6} studies: {}", check.name);
         assert!(held > 0 || count < QUICK_SAMPLE, "`{}` applied to no study", check.name);
     }

@@ -13,7 +13,7 @@ use tailrace_results::Ask;
 use tailrace_risk::Outcomes;
 use tailrace_store::tables::Results;
 use tailrace_store::{Access, Detail, Location, Request, Run, Sheet, Store};
-use tailrace_study::Study;
+use tailrace_study::{Scope, Study};
 
 use crate::document::Document;
 
@@ -93,7 +93,19 @@ impl Outcome {
 
     /// Reduces the paths to the result tables, as a run does.
     pub fn results(&self) -> Result<Results> {
-        let (run, mut blocks) = (&self.run, self.blocks.clone());
+        self.reduce(&self.run)
+    }
+
+    /// The same without the warnings, which take simulations of their own. A round of a search is
+    /// reduced in this way.
+    pub fn figures(&self) -> Result<Results> {
+        let mut run = self.run.clone();
+        run.study.scope = Scope::Comparison;
+        self.reduce(&run)
+    }
+
+    fn reduce(&self, run: &Run) -> Result<Results> {
+        let mut blocks = self.blocks.clone();
         let results = tailrace_results::results(run, Level::best(), |sheet, ask| {
             let series = ask.series(&run.sheets[sheet].take(&mut blocks));
             let held = HeldSeries { ask, series, paths: run.plan.paths };

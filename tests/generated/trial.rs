@@ -11,7 +11,7 @@ use crate::document::Document;
 use crate::outcome::Outcome;
 
 pub struct Trial {
-    seed: u64,
+    pub seed: u64,
     pub document: Document,
     pub outcome: Outcome,
     pub results: Results,

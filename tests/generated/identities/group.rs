@@ -99,13 +99,17 @@ pub fn support_keeps_to_its_terms(trial: &Trial) -> Result<Verdict> {
     Ok(Verdict::Held)
 }
 
+/// This is for a pool whose members have one currency.
 pub fn a_pool_is_shared_in_proportion(trial: &Trial) -> Result<Verdict> {
     let (paths, root) = (trial.outcome.base(), &trial.document.root);
     let shares = list(&root["group"]["pool"][0]["shares"]);
-    if shares.is_empty()
-        || !root["currency"].is_null()
-        || !root["group"]["internal_default"].is_null()
-    {
+    let members = trial
+        .document
+        .entities()
+        .iter()
+        .filter(|one| shares.iter().any(|part| part["entity"] == one["name"]));
+    let currencies: Vec<&Value> = members.map(|one| &one["currency"]).collect();
+    if shares.is_empty() || currencies.iter().any(|currency| *currency != currencies[0]) {
         return Ok(Verdict::NotApplicable);
     }
     let (sheets, names) = (paths.table(Output::BalanceSheets), paths.study.entity_names());

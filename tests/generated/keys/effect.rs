@@ -1,11 +1,11 @@
 //! All that a user gets from a study.
 
+use std::cell::OnceCell;
 use std::fs;
 use std::process::Command;
 
 use anyhow::{Result, ensure};
 use serde_json::Value;
-use tailrace_model::Block;
 
 use crate::document::Document;
 use crate::outcome::Outcome;
@@ -13,17 +13,35 @@ use crate::outcome::Outcome;
 /// These columns only repeat a key's value, which would not show that it had been used.
 const ECHOES: [&str; 5] = ["level", "parameter", "threshold", "allowed", "change"];
 
-#[derive(PartialEq)]
 pub enum Effect {
-    Run {
-        paths: Vec<Block>,
-        /// Every cell of every result table. One of those tables has the warnings.
-        results: Vec<Value>,
-        /// The keys that the summary names as still having stand-in values.
-        stand_ins: Vec<String>,
-    },
+    Run(Box<Simulated>),
     /// The strategies that `tailrace optimize` chooses.
     Search(String),
+}
+
+pub struct Simulated {
+    outcome: Outcome,
+    /// The result tables are made only if the paths alone show no change.
+    cells: OnceCell<Option<Vec<Value>>>,
+}
+
+impl Simulated {
+    /// Every cell of every result table, or none if that fails. One of those tables has the warnings.
+    fn cells(&self) -> &Option<Vec<Value>> {
+        self.cells.get_or_init(|| {
+            let mut all = Vec::new();
+            for table in tailrace_report::exported(&self.outcome.results().ok()?) {
+                let cells =
+                    table.rows.into_iter().flat_map(|row| row.into_iter().zip(&table.columns));
+                all.extend(
+                    cells
+                        .filter(|(_, column)| !ECHOES.contains(&column.name()))
+                        .map(|(cell, _)| cell),
+                );
+            }
+            Some(all)
+        })
+    }
 }
 
 impl Effect {
@@ -32,14 +50,23 @@ impl Effect {
         if document.root["optimize"].is_object() {
             return search(document);
         }
-        let (outcome, mut results) = (Outcome::of(document)?, Vec::new());
-        for table in tailrace_report::exported(&outcome.results()?) {
-            let cells = table.rows.into_iter().flat_map(|row| row.into_iter().zip(&table.columns));
-            results.extend(
-                cells.filter(|(_, column)| !ECHOES.contains(&column.name())).map(|(cell, _)| cell),
-            );
+        Ok(Effect::Run(Box::new(Simulated {
+            outcome: Outcome::of(document)?,
+            cells: OnceCell::new(),
+        })))
+    }
+
+    /// A run's summary also names the keys that still have their stand-in values.
+    pub fn differs_from(&self, other: &Effect) -> bool {
+        match (self, other) {
+            (Effect::Run(own), Effect::Run(other)) => {
+                own.outcome.blocks != other.outcome.blocks
+                    || own.outcome.run.study.defaults != other.outcome.run.study.defaults
+                    || own.cells() != other.cells()
+            }
+            (Effect::Search(own), Effect::Search(other)) => own != other,
+            _ => true,
         }
-        Ok(Effect::Run { results, stand_ins: outcome.run.study.defaults, paths: outcome.blocks })
     }
 }
 

@@ -103,7 +103,8 @@ impl Base {
             Effect::of(&self.document).unwrap_or_else(|error| panic!("{}: {error:#}", self.title))
         });
         let mut changed = change::copies(&self.document, occurrence).into_iter();
-        changed.any(|document| Effect::of(&document).map_or(true, |effect| effect != *usual))
+        changed
+            .any(|document| Effect::of(&document).map_or(true, |effect| effect.differs_from(usual)))
     }
 }
 

@@ -11,7 +11,8 @@ use crate::outcome::{Outcome, every_table};
 use crate::trial::{Trial, Verdict};
 
 /// These tables are about the strategies together.
-const OF_ALL_STRATEGIES: [&str; 4] = ["strategies", "comparison", "sensitivities", "warnings"];
+const OF_ALL_STRATEGIES: [&str; 5] =
+    ["strategies", "comparison", "sensitivities", "covariances", "warnings"];
 
 /// Applies a strategy's `set` by the rules of the manual.
 fn set(target: &mut Value, changes: &Value) {
@@ -73,8 +74,8 @@ fn has_the_same_bits(trial: &Trial, strategy: &str, alone: &Document) -> Result<
     if own.table(Output::Coalitions).is_kept() {
         let is_own = |table: &str| !OF_ALL_STRATEGIES.contains(&table);
         same_results(
-            &alone.results()?,
-            &trial.results.of_strategy(strategy),
+            &alone.figures()?,
+            &trial.outcome.figures()?.of_strategy(strategy),
             is_own,
             |_, a, b| a == b,
         )?;
@@ -131,7 +132,7 @@ pub fn a_sensitivity_equals_the_study_with_its_key_moved(trial: &Trial) -> Resul
         let moved = super::accounts_only(document).edited(|copy| {
             multiply(&mut copy.entities_mut()[0]["line"][0]["premium"]["written"], factor);
         });
-        anyhow::Ok(Outcome::of(&moved)?.results()?.coalition_values[study.comparison.measure].value)
+        anyhow::Ok(Outcome::of(&moved)?.figures()?.coalition_values[study.comparison.measure].value)
     };
     let (found, expected) =
         (row.up.unwrap_or(f64::NAN), capital(1.0 + row.change)? - capital(1.0)?);

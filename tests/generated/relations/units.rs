@@ -1,6 +1,6 @@
 //! The unit of money is only a label.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use tailrace_model::Output;
 use tailrace_store::tables::Definition;
 
@@ -55,7 +55,11 @@ pub fn scaling_all_amounts_scales_the_results(trial: &Trial) -> Result<Verdict> 
     let is_tied = trial.outcome.cases().chain(scaled.cases()).any(has_near_ties);
     let is_chosen =
         |table: &str| !(RANKINGS.contains(&table) || is_tied && BY_RANK.contains(&table));
-    same_results(&trial.results, &scaled.results()?, is_chosen, |column, own, other| {
+    let results = scaled.results()?;
+    let [own, other] = [&trial.results, &results]
+        .map(|one| one.warnings.iter().map(|row| &row.name).collect::<Vec<_>>());
+    ensure!(is_tied || own == other, "the warnings depend on the unit: {own:?} and {other:?}");
+    same_results(&trial.results, &results, is_chosen, |column, own, other| {
         // A column's unit may be its row's, and a variance is money squared.
         let factors: &[f64] = match column.unit("").as_str() {
             "ratio" | "index" | "years" | "count" => &[1.0],
@@ -95,8 +99,11 @@ pub fn the_unit_of_a_foreign_currency_does_not_matter(trial: &Trial) -> Result<V
         }
     }
     let of_the_whole = |table: &str| ["coalition_values", "comparison"].contains(&table);
-    same_results(&trial.results, &restated.results()?, of_the_whole, |column, own, other| {
-        is_restated(column, own, other, &[1.0])
-    })?;
+    same_results(
+        &trial.outcome.figures()?,
+        &restated.figures()?,
+        of_the_whole,
+        |column, own, other| is_restated(column, own, other, &[1.0]),
+    )?;
     Ok(Verdict::Held)
 }
