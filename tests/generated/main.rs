@@ -4,10 +4,11 @@
 //! The suite tries a quick sample. For more, or to look at one study again:
 //!
 //! ```sh
-//! GENERATED_STUDIES=10000 GENERATED_FIRST_SEED=0 cargo test --release --test generated what_must
+//! GENERATED_STUDIES=10000 cargo test --release --test generated what_must -- --nocapture
 //! ```
 //!
-//! `GENERATED_CHECK` keeps only the checks whose names contain it.
+//! `GENERATED_FIRST_SEED` says where to start, and `GENERATED_CHECK` keeps only the checks whose
+//! names contain it.
 
 mod compare;
 mod dice;
@@ -112,9 +113,17 @@ fn what_must_always_hold_does_on_generated_studies() {
 
     let enough = if env::var("GENERATED_STUDIES").is_ok() { usize::MAX } else { QUICK_TRIES };
     let seeds: Vec<u64> = (first..first + count).collect();
-    let batches = seeds.chunks(QUICK_SAMPLE as usize);
-    let findings: Vec<Finding> =
-        batches.flat_map(|seeds| examine(seeds, &checks, enough)).collect();
+    let mut findings = Vec::new();
+    for batch in seeds.chunks(QUICK_SAMPLE as usize) {
+        let found = examine(batch, &checks, enough);
+        for Finding { seed, check, result } in &found {
+            if let Err(failure) = result {
+                println!("Seed {seed} fails {}: {}", check.name, failure.kind());
+            }
+        }
+        println!("Done up to seed {}.", batch[batch.len() - 1]);
+        findings.extend(found);
+    }
     assert_eq!(print_failures(&findings), 0, "there are failures of this many kinds");
     for check in checks {
         let held = findings.iter().filter(|finding| finding.check.name == check.name).count();

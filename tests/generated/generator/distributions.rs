@@ -22,7 +22,12 @@ impl Generator {
             }
             3 => with(spread, json!({ "distribution": "gamma", "mean": near() })),
             4 => {
-                json!({ "distribution": "pareto", "shape": dice.number(0.8, 3.0), "scale": small(), "limit": large() })
+                json!({
+                    "distribution": "pareto",
+                    "shape": dice.number(0.8, 3.0),
+                    "scale": small(),
+                    "limit": large(),
+                })
             }
             5 => json!({
                 "distribution": "generalised_pareto",
@@ -34,16 +39,34 @@ impl Generator {
                 json!({ "distribution": "weibull", "shape": dice.number(0.8, 3.0), "scale": near() })
             }
             7 => {
-                json!({ "distribution": "parbull", "shape": dice.number(1.2, 2.5), "scale": small(), "tail_start": large() })
+                json!({
+                    "distribution": "parbull",
+                    "shape": dice.number(1.2, 2.5),
+                    "scale": small(),
+                    "tail_start": large(),
+                })
             }
             8 => {
-                json!({ "distribution": "discrete", "values": [small(), near(), large()], "probabilities": [0.5, 0.375, 0.125] })
+                json!({
+                    "distribution": "discrete",
+                    "values": [small(), near(), large()],
+                    "probabilities": [0.5, 0.375, 0.125],
+                })
             }
             9 => {
-                json!({ "distribution": "empirical", "values": [small(), small(), near(), near(), large()] })
+                json!({
+                    "distribution": "empirical",
+                    "values": [small(), small(), near(), near(), large()],
+                })
             }
             _ => {
-                json!({ "distribution": "beta", "mean": near(), "std_dev": small(), "min": self.amount(0, 1), "max": large() })
+                json!({
+                    "distribution": "beta",
+                    "mean": near(),
+                    "std_dev": small(),
+                    "min": self.amount(0, 1),
+                    "max": large(),
+                })
             }
         };
         with(json!({ "limit": dice.maybe(0.15, large()) }), law)
@@ -76,13 +99,25 @@ impl Generator {
         match dice.whole(0, 6) {
             0 => json!(dice.whole(1, 2)),
             1 => {
-                json!({ "distribution": "negative_binomial", "mean": mean, "contagion": dice.number(0.05, 0.5) })
+                json!({
+                    "distribution": "negative_binomial",
+                    "mean": mean,
+                    "contagion": dice.number(0.05, 0.5),
+                })
             }
             2 => {
-                json!({ "distribution": "negative_binomial", "mean": mean, "std_dev": dice.number(1.5, 2.0) })
+                json!({
+                    "distribution": "negative_binomial",
+                    "mean": mean,
+                    "std_dev": dice.number(1.5, 2.0),
+                })
             }
             3 => {
-                json!({ "distribution": "binomial", "trials": dice.whole(1, 4), "probability": dice.number(0.2, 0.8) })
+                json!({
+                    "distribution": "binomial",
+                    "trials": dice.whole(1, 4),
+                    "probability": dice.number(0.2, 0.8),
+                })
             }
             _ => json!({ "distribution": "poisson", "mean": mean }),
         }

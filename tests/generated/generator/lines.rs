@@ -10,7 +10,13 @@ impl Generator {
         let dice = &self.dice;
         let rate =
             |low: f64, high: f64| dice.maybe(0.5, self.yearly(|| dice.number(low, high).into()));
-        let claims = |name: &&str| json!({ "name": name, "frequency": self.count(), "severity": self.size(20) });
+        let claims = |name: &&str| {
+            json!({
+                "name": name,
+                "frequency": self.count(),
+                "severity": self.size(20),
+            })
+        };
         let pattern_years = dice.whole(1, 5);
         let mut line = json!({
             "name": name,

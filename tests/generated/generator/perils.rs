@@ -25,7 +25,11 @@ impl Generator {
             0 => self.event_loss_table(lines),
             1 => self.year_event_table(lines),
             _ => {
-                json!({ "frequency": self.count(), "severity": self.size(40), "shares": self.hit(lines, None) })
+                json!({
+                    "frequency": self.count(),
+                    "severity": self.size(40),
+                    "shares": self.hit(lines, None),
+                })
             }
         };
         with(peril, losses)
@@ -79,7 +83,11 @@ impl Generator {
             }
         }
         let file = self.file("years", "year,event,day,segment,loss", rows);
-        json!({ "table": self.event_table(file, lines), "years": TABLE_YEARS, "draw": dice.maybe(0.4, "in_turn") })
+        json!({
+            "table": self.event_table(file, lines),
+            "years": TABLE_YEARS,
+            "draw": dice.maybe(0.4, "in_turn"),
+        })
     }
 
     /// The risks that a copula or a shock can join.
@@ -108,7 +116,11 @@ impl Generator {
         let family = match dice.whole(0, 3) {
             0 => json!({ "family": "gaussian", "correlation": dice.number(0.0, 0.8) }),
             1 => {
-                json!({ "family": "student_t", "correlation": dice.number(0.0, 0.8), "degrees_of_freedom": dice.whole(3, 9) })
+                json!({
+                    "family": "student_t",
+                    "correlation": dice.number(0.0, 0.8),
+                    "degrees_of_freedom": dice.whole(3, 9),
+                })
             }
             _ => with(strength, json!({ "family": dice.pick(&["clayton", "gumbel"]) })),
         };
@@ -120,8 +132,10 @@ impl Generator {
         if risks.is_empty() || self.dice.chance(0.7) {
             return Vec::new();
         }
-        vec![
-            json!({ "name": "courts", "factor": self.ratio(1.0, 1.05), "members": self.dice.some_of(&risks) }),
-        ]
+        vec![json!({
+            "name": "courts",
+            "factor": self.ratio(1.0, 1.05),
+            "members": self.dice.some_of(&risks),
+        })]
     }
 }

@@ -37,7 +37,11 @@ impl Generator {
             0 => json!({ "statistic": "std_dev", "multiple": dice.optional(1.0, 3.0) }),
             1 => json!({ "statistic": "variance" }),
             2 => {
-                json!({ "statistic": "proportional_hazards", "exponent": dice.number(0.6, 0.9), "basis": basis })
+                json!({
+                    "statistic": "proportional_hazards",
+                    "exponent": dice.number(0.6, 0.9),
+                    "basis": basis,
+                })
             }
             3 => json!({ "statistic": "wang", "shift": dice.number(0.2, 1.5), "basis": basis }),
             4 => json!({ "statistic": "var", "level": dice.number(0.7, 0.95), "basis": basis }),
@@ -95,7 +99,12 @@ impl Generator {
             }),
         );
         if dice.chance(0.3) {
-            let priced = json!({ "name": "priced", "statistic": "tvar", "level": 0.8, "variable": dice.pick(&SURPLUSES) });
+            let priced = json!({
+                "name": "priced",
+                "statistic": "tvar",
+                "level": 0.8,
+                "variable": dice.pick(&SURPLUSES),
+            });
             root["measure"].as_array_mut().unwrap().push(priced);
             root["pricing"] = json!({
                 "measure": "priced",
@@ -105,7 +114,13 @@ impl Generator {
                 "discount_recoveries": dice.maybe(0.5, true),
             });
         }
-        let segment = |name: &str| json!({ "name": name, "losses": self.amount(500, 900), "volatility": dice.number(0.05, 0.3) });
+        let segment = |name: &str| {
+            json!({
+                "name": name,
+                "losses": self.amount(500, 900),
+                "volatility": dice.number(0.05, 0.3),
+            })
+        };
         root["market"] = dice.maybe(
             0.15,
             json!({
@@ -123,14 +138,26 @@ impl Generator {
         let standard = match dice.whole(0, 4) {
             0 => json!({ "kind": "ruin", "probability": probability }),
             1 => {
-                json!({ "kind": "impairment", "probability": probability, "solvency_ratio": dice.optional(0.1, 0.5) })
+                json!({
+                    "kind": "impairment",
+                    "probability": probability,
+                    "solvency_ratio": dice.optional(0.1, 0.5),
+                })
             }
             2 => {
-                json!({ "kind": "decline", "probability": probability, "decline": dice.number(0.1, 0.5) })
+                json!({
+                    "kind": "decline",
+                    "probability": probability,
+                    "decline": dice.number(0.1, 0.5),
+                })
             }
             3 => json!({ "kind": "policyholder_deficit", "ratio": dice.number(0.002, 0.02) }),
             _ => {
-                json!({ "kind": "default_loss", "ratio": dice.number(0.02, 0.1), "variable": "surplus" })
+                json!({
+                    "kind": "default_loss",
+                    "ratio": dice.number(0.02, 0.1),
+                    "variable": "surplus",
+                })
             }
         };
         let target = json!({

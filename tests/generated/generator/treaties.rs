@@ -123,10 +123,16 @@ impl Generator {
                 let terms = dice.pick(&["amount", ratio_terms]);
                 let bounds = match terms {
                     "amount" => {
-                        json!({ "excess": self.amount(40, 200), "limit": dice.maybe(0.8, self.amount(20, 120)) })
+                        json!({
+                            "excess": self.amount(40, 200),
+                            "limit": dice.maybe(0.8, self.amount(20, 120)),
+                        })
                     }
                     _ => {
-                        json!({ "excess": ratio(0.55, 1.05), "limit": dice.maybe(0.8, ratio(0.1, 0.5)) })
+                        json!({
+                            "excess": ratio(0.55, 1.05),
+                            "limit": dice.maybe(0.8, ratio(0.1, 0.5)),
+                        })
                     }
                 };
                 let layer = with(

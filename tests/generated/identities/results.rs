@@ -42,7 +42,7 @@ pub fn allocations_add_up(trial: &Trial) -> Result<Verdict> {
         {
             let own = players.clone().filter(|row| row.entity.as_ref() == Some(&entity.entity));
             if let Some((sum, capital)) =
-                own.map(|row| row.capital).sum::<Option<f64>>().zip(entity.capital.into())
+                own.map(|row| row.capital).sum::<Option<f64>>().zip(entity.capital)
             {
                 equal("an entity's capital is not its players'", &place, sum, capital)?;
             }

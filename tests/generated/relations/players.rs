@@ -26,7 +26,12 @@ fn cede_first_line(document: &mut Document) {
     treaties
         .insert(0, json!({ "name": "all_new", "kind": "quota_share", "share": 1, "lines": lines }));
     if has_reserves {
-        treaties.push(json!({ "name": "all_old", "kind": "loss_portfolio_transfer", "premium": 90, "lines": lines }));
+        treaties.push(json!({
+            "name": "all_old",
+            "kind": "loss_portfolio_transfer",
+            "premium": 90,
+            "lines": lines,
+        }));
     }
 }
 

@@ -112,7 +112,11 @@ pub fn a_stress_on_losses_equals_a_fixed_shock(trial: &Trial) -> Result<Verdict>
     }))?;
     let shocked = Outcome::of(&document.edited(|copy| {
         let factors = (1..=study.years).map(|one| json!(if one == year { 1.25 } else { 1.0 }));
-        let shock = json!({ "name": "worse", "factor": by_year(factors.collect()), "members": [format!("{line}.core")] });
+        let shock = json!({
+            "name": "worse",
+            "factor": by_year(factors.collect()),
+            "members": [format!("{line}.core")],
+        });
         list_mut(&mut copy.root, "shock").push(shock);
     }))?;
     same_paths(shocked.base(), stressed.strategy("worse")?, &[Output::BalanceSheets])?;
