@@ -2,10 +2,15 @@
 
 use std::path::Path;
 
+use serde_json::Value;
+
 use crate::support::Place;
 
 /// Each format's version, with its run's number of files.
 const STORED: [(u32, u64); 3] = [(1, 13), (2, 53), (3, 29)];
+
+/// The mask of all four players.
+const WHOLE: u64 = 15;
 
 fn with_stored_run(version: u32) -> Place {
     let (place, data) = (Place::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data"));
@@ -25,10 +30,29 @@ fn each_opens_whole() {
     }
 }
 
-/// A later release may add rows and columns. It may also add up the terms of an error, or of a
-/// sum of products, in another order.
+/// Whether a correction on the upgrade page can have moved this cell of a stored row. The measure
+/// called `var` is on basis `zero`.
+fn is_corrected(table: &str, row: &Value, column: &str) -> bool {
+    let honest_errors = column.ends_with("std_error");
+    let zero_basis_game = row["measure"] == "var"
+        && (table == "allocations"
+            || table == "coalition_values" && (row["mask"] != WHOLE || column != "value"));
+    let ratios_to_nothing = ["share", "trade_off"].contains(&column);
+    let financing_costs = row["metric"] == "cost_of_financing"
+        || table == "prices" && row["method"] == "meyers" && row["line"].is_null();
+    honest_errors || zero_basis_game || ratios_to_nothing || financing_costs
+}
+
+/// Whether a correction can have taken a stored row away.
+fn may_have_gone(table: &str, row: &Value) -> bool {
+    table == "returns" || table == "overcharges" && row["measure"] == "var"
+}
+
+/// A later release may add rows and columns. It may also add up the terms of a sum of products in
+/// another order.
 #[test]
 fn each_reduces_again_to_its_stored_results() {
+    let mut gone = Vec::new();
     for (version, _) in STORED {
         let place = with_stored_run(version);
         let stored = place.json("reduce run");
@@ -36,27 +60,29 @@ fn each_reduces_again_to_its_stored_results() {
         let again = place.json("reduce run");
         for (name, _) in place.tables("run").into_iter().filter(|table| stored[&table.0].is_array())
         {
-            let mut rows = again[&name].as_array().unwrap().iter();
             for old in stored[&name].as_array().unwrap() {
                 let has_products = ["decomposition", "valuation"].contains(&&*name)
                     || ["euler", "covariance"].iter().any(|one| old["method"] == *one);
-                let is_kept = |new: &serde_json::Value| {
+                let is_kept = |new: &Value| {
                     old.as_object().unwrap().iter().all(|(column, cell)| {
                         match (cell.as_f64(), new[column].as_f64()) {
+                            (Some(_), _) if is_corrected(&name, old, column) => true,
                             // Both are only the rounding of a 0.
                             (Some(a), Some(b)) if a.abs().max(b.abs()) < 1e-11 => true,
-                            (Some(a), Some(b)) if column.ends_with("std_error") => {
-                                (a - b).abs() <= 1e-9 * a
-                            }
                             (Some(a), Some(b)) if has_products => (a - b).abs() <= 1e-12 * a.abs(),
                             _ => cell.is_null() || *cell == new[column],
                         }
                     })
                 };
-                assert!(rows.any(is_kept), "{old} has gone from `{name}`");
+                if !again[&name].as_array().unwrap().iter().any(is_kept)
+                    && !may_have_gone(&name, old)
+                {
+                    gone.push(format!("format {version}, `{name}`: {old}"));
+                }
             }
         }
     }
+    assert!(gone.is_empty(), "these rows have gone:\n{}", gone.join("\n"));
 }
 
 /// Workers of one version mix their shards freely, so other numbers need another version.

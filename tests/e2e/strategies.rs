@@ -60,8 +60,10 @@ fn a_strategy_has_the_tables_of_the_same_study_run_alone() {
         let alone = place.reference("alone.toml --paths 700 --detail full");
         for strategy in strategies {
             let own = rows_of(&all, strategy);
+            // Of the strategies that share a warning, only the first has its row.
             alone
                 .iter()
+                .filter(|(name, _)| *name != "warnings")
                 .for_each(|(name, table)| assert!(own[name] == *table, "`{name}` of {strategy}"));
         }
     }

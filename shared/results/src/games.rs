@@ -162,7 +162,17 @@ fn all_games(
         .zip(&asked)
         .zip(of_games.chunks(study.coalitions()))
         .map(game)
+        .map(|game| without_shares_of_rounding(study, game))
         .collect())
+}
+
+/// A capital that is only the rounding of the company's amounts has no shares.
+fn without_shares_of_rounding(study: &Study, mut game: Game) -> Game {
+    if game.whole().value.abs() <= 1e-12 * crate::size_of(study) {
+        let parts = game.allocations.iter_mut().flat_map(|one| &mut one.shares);
+        parts.for_each(|part| part.share = None);
+    }
+    game
 }
 
 /// Each member's players' capital together.

@@ -3,7 +3,9 @@
 use tailrace_math::simd::Level;
 
 use crate::game::apply;
-use crate::{Answer, Coalition, Design, Estimate, Figure, Outcomes, Question, Statistic, answer};
+use crate::{
+    Answer, Coalition, Design, Doubt, Estimate, Figure, Outcomes, Question, Statistic, answer,
+};
 
 /// A figure this small beside the values that it came from is only their rounding.
 const ROUNDING: f64 = 1e-12;
@@ -81,9 +83,11 @@ pub struct Share {
     pub capital: Option<Figure>,
 }
 
-/// Whether `figure` is further from 0 than its error and `rounding` explain.
+/// Whether `figure` is further from 0 than its error and `rounding` explain. One that rests on a handful
+/// of outcomes has no error, and is taken as it is: such a table is a worked example, and no sample.
 fn is_clear(figure: &Figure, rounding: f64) -> bool {
-    figure.value.abs() > rounding && (figure * figure.value.signum()).is_clearly_positive()
+    let is_beyond_error = (figure * figure.value.signum()).is_clearly_positive();
+    figure.value.abs() > rounding && (is_beyond_error || figure.doubt() == Some(Doubt::ThinTail))
 }
 
 /// Scales `figures` to add up to `whole`. A sum of them within `rounding` is taken as 0.
@@ -92,10 +96,11 @@ pub(crate) fn scaled(figures: Vec<Figure>, whole: &Figure, rounding: f64) -> Vec
     // Figures that add up already need no scale, however near to 0 their sum is.
     let is_unscaled =
         (sum.value - whole.value).abs() <= ROUNDING * whole.value.abs() && sum.value != 0.0;
-    let has_scale = is_clear(&sum, rounding) && sum.value * whole.value >= 0.0;
-    let has_shares = is_clear(&sum, rounding)
-        && sum.value > 0.0
-        && (whole.is_clearly_positive() || whole.value == 0.0);
+    // Figures of one sign cannot cancel, so their ratios to their sum stay between 0 and 1.
+    let have_one_sign = figures.iter().all(|one| one.value * sum.value >= 0.0);
+    let has_sum = is_clear(&sum, rounding) || have_one_sign && sum.value.abs() > rounding;
+    let has_scale = has_sum && sum.value * whole.value >= 0.0;
+    let has_shares = has_scale && sum.value > 0.0 && (is_clear(whole, 0.0) || whole.value == 0.0);
     let share = |unscaled: Figure| {
         let ratio = (has_scale || is_unscaled).then(|| &unscaled / &sum);
         let nothing = (whole.value.abs() <= rounding).then(|| whole.clone().valued(0.0));
@@ -111,7 +116,7 @@ pub(crate) fn scaled(figures: Vec<Figure>, whole: &Figure, rounding: f64) -> Vec
 /// For `figures` that add up to `whole` already.
 fn as_they_are(figures: Vec<Figure>, whole: &Figure, rounding: f64) -> Vec<Share> {
     let share = |unscaled: Figure| Share {
-        share: (whole.value > rounding && whole.is_clearly_positive()).then(|| &unscaled / whole),
+        share: (whole.value > 0.0 && is_clear(whole, rounding)).then(|| &unscaled / whole),
         capital: Some(unscaled.clone()),
         unscaled,
     };

@@ -21,7 +21,7 @@ const MOST_STEPS: usize = 60;
 
 record! {
     struct Margin {
-        /// With the capital held: 1 if the path fails a target on a chance, or its shortfall under one on a ratio.
+        /// With the capital held: 1 if the path fails a target on a chance, or its shortfall, in money, under one on a ratio.
         failure: Ratio,
         /// The `net_losses` by the target's year.
         net_losses: Money,

@@ -13,7 +13,7 @@ pub(crate) fn doubt_warning(subject: &str, label: &str, figure: &Figure) -> Opti
             "{label} rests on too few of a file's scenarios to have a standard error; use more `scenarios`, or lower its `level`"
         )),
         Doubt::HeavyTail => warnings::HEAVY_TAIL.about(subject, format!(
-            "{label} leans on a tail that is too heavy for these outcomes to show, so it is likely too low and has no standard error; give the losses a `limit`, or choose a measure that weighs the tail less"
+            "{label} leans on a tail that is too heavy for these outcomes to show, so it is likely too low and has no standard error; raise `paths`, give the losses a `limit`, or choose a measure that weighs the tail less"
         )),
     })
 }
@@ -44,7 +44,8 @@ pub fn game_warnings(measure: &Measure, game: &Game, design: &Design) -> Vec<War
     } else {
         "use `shapley` or `euler`, or raise `paths`"
     };
-    let cause = match (game.whole().is_clearly_positive(), methods.join(", ")) {
+    let has_shares = game.allocations.iter().any(|one| one.shares[0].share.is_some());
+    let cause = match (has_shares, methods.join(", ")) {
         (true, methods) if methods.is_empty() => return all,
         (false, methods) if methods.is_empty() => {
             format!("`{name}` is not clearly above 0, so it has no shares")
@@ -57,14 +58,18 @@ pub fn game_warnings(measure: &Measure, game: &Game, design: &Design) -> Vec<War
     all
 }
 
-/// A figure's own warning of a thin tail blames the scenarios. Where the paths are too few, the study's
-/// warning takes its place.
+/// A figure's own warning blames a file's scenarios, or a heavy tail. Where the paths beyond its level
+/// are too few to tell, the study's warning or note about that takes its place.
 pub(super) fn explain_thin_tails(study: &Study, paths: u64, results: &mut Results) {
-    let (of_paths, has_repeats) =
-        (study.thin_tails(paths), study.cycle().is_some_and(|cycle| cycle < paths));
+    let has_repeats = study.cycle().is_some_and(|cycle| cycle < paths);
+    let (thin, short) = (study.thin_tails(paths), study.short_tails(paths));
     results.warnings.retain(|row| {
-        row.name != warnings::THIN_TAIL.name
-            || has_repeats && of_paths.iter().all(|known| known.subject != row.subject)
+        if row.name == warnings::THIN_TAIL.name {
+            has_repeats && thin.iter().all(|known| known.subject != row.subject)
+        } else {
+            let is_short = row.subject.as_ref().is_some_and(|name| short.contains(name));
+            row.name != warnings::HEAVY_TAIL.name || !is_short
+        }
     });
 }
 

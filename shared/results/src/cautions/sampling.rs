@@ -51,6 +51,10 @@ pub(super) fn rare_losses(
     paths: u64,
     capital: Estimate,
 ) -> Option<Warning> {
+    // With so few paths every loss would count as rare, even one that is certain.
+    if paths as f64 <= 2.0 * FEW_TIMES {
+        return None;
+    }
     let all = study.rare_losses(measure.variable.year, paths, FEW_TIMES);
     let with_effect = all.iter().map(|one| (one, effect(measure, &one.stairs, capital.value)));
     let (RareLosses { label, years, is_heavy, .. }, effect) =

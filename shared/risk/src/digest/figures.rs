@@ -16,7 +16,7 @@ use crate::{
 };
 
 /// With fewer outcomes than this beyond a VaR, its neighbours are too far off to stand for it.
-const MANY_IN_TAIL: f64 = 100.0;
+const MANY_IN_TAIL: f64 = 20.0;
 
 /// A series with all its paths seen.
 pub(super) struct Seen<'a> {
@@ -273,11 +273,16 @@ impl<'a> Seen<'a> {
                 TIE * var.value.abs(),
             );
             let near = centre(tail.means(mass, |x| low - slack <= x && x <= high + slack));
+            // A split of VaR by one outcome, or a few that tie, has no scatter to give its error.
+            let is_rough = !is_tail && near[0].value * (mass.count as f64) < FEWEST_FOR_TVAR;
             let tied = centre(tail.means(mass, |x| (x - var.value).abs() <= slack));
             let beyond = centre(tail.means(mass, |x| x - var.value > slack));
             for (((own, near), tied), beyond) in all.iter_mut().zip(near).zip(tied).zip(beyond) {
-                own.weighted =
-                    if is_tail { beyond * (1.0 / level.tail_size(1)) } else { near.clone() };
+                own.weighted = if is_tail {
+                    beyond * (1.0 / level.tail_size(1))
+                } else {
+                    near.clone().rough_if(is_rough)
+                };
                 (own.near, own.tied) = (near.value, tied);
             }
         } else if let Some(bent) = &follower.bent {

@@ -27,6 +27,7 @@ pub static CORRECTIONS: &[&Correction] = &[
     &FILE_DEFLATOR,
     &ZERO_BASIS_GAME,
     &OPTIMIZER_HOLDOUT,
+    &RATIOS_TO_NOTHING,
 ];
 
 pub static INFINITE_FIGURES: Correction = Correction {
@@ -248,4 +249,13 @@ pub static OPTIMIZER_HOLDOUT: Correction = Correction {
                 one.study.scope == crate::Scope::Comparison && one.role == crate::Role::Choice
             })
     },
+};
+
+pub static RATIOS_TO_NOTHING: Correction = Correction {
+    name: "ratios_to_nothing",
+    since: RELEASE_0_4,
+    reach: Reach::Results,
+    fault: "Shares, returns on capital and trade-offs were given as ratios to figures that were within their error of 0.",
+    affects: "A player that needs nearly no capital, or a strategy that leaves risk nearly as it was. Those cells are now null or left out.",
+    bears_on: |_| false,
 };

@@ -75,6 +75,12 @@ impl Study {
         all.into_iter().map(|(name, message)| warnings::THIN_TAIL.about(&name, message)).collect()
     }
 
+    /// The names of the figures that have too few of them for a sound error.
+    pub fn short_tails(&self, paths: u64) -> Vec<String> {
+        let all = self.tails_with(paths, |in_tail, _| in_tail < FEW_IN_TAIL - 0.5);
+        all.into_iter().map(|(name, _)| name).collect()
+    }
+
     /// A note for each figure that has enough of them for only a rough error.
     pub fn rough_tails(&self, paths: u64) -> Vec<String> {
         let all = self

@@ -11,7 +11,7 @@ super::kinds! { OF_SAMPLING;
 
     HEAVY_TAIL "heavy_tail"
     "So much of a figure lies beyond the worst paths that it is too low, and its error is withheld."
-    "Give the distribution a `limit`, or choose a measure that weighs the tail less."
+    "Raise `paths`, give the distribution a `limit`, or choose a measure that weighs the tail less."
 
     RARE_LOSSES "rare_losses"
     "A loss that the run may well have missed would move a measure by more than two standard errors. The measure's errors are withheld."
