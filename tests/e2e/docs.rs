@@ -24,3 +24,13 @@ fn the_study_reference_lists_every_key() {
 fn the_data_dictionary_lists_every_column() {
     assert_ends_with("tables.md", &tailrace_store::tables::dictionary_page());
 }
+
+#[test]
+fn the_page_of_warnings_lists_every_kind() {
+    assert_ends_with("warnings.md", &tailrace_study::warnings::warnings_page());
+}
+
+#[test]
+fn the_upgrade_page_lists_every_correction() {
+    assert_ends_with("upgrading.md", &tailrace_study::corrections::corrections_page());
+}
