@@ -1,7 +1,7 @@
 //! The order in which paths take the scenarios of the study's files, and any half that is held out.
 
 use super::Resolver;
-use crate::sampling::{Figures, mixing_stride};
+use crate::sampling::{Figures, TakenInTurn, mixing_stride, shuffled};
 use crate::{EventTable, Events, Holdout, Peril, ScenarioOrder, Study, warnings};
 
 /// Every size of pilot is a multiple of this, so it goes round a file whose count divides it evenly.
@@ -44,6 +44,7 @@ impl Resolver<'_> {
         // A line that a strategy leaves alone comes with the base's order.
         set_order(study, &ScenarioOrder::default());
         let least = self.check_counts(study);
+        self.warn_of_sorted_pairs(study);
         let mut order = match holdout.zip(least) {
             Some((holdout, period)) => ScenarioOrder::of_half(holdout, period),
             None => ScenarioOrder::default(),
@@ -57,6 +58,7 @@ impl Resolver<'_> {
             order.pilot_stride = mixing_stride(&counts);
         }
         set_order(study, &order);
+        self.shuffle_tables(study);
         holdout.into_iter().for_each(|holdout| self.hold_out_years(study, holdout));
         for (key, is_used) in
             [("scenario_order", !counts.is_empty()), ("holdout", study.has_finite_files())]
@@ -72,13 +74,52 @@ impl Resolver<'_> {
         }
     }
 
+    /// Catastrophes are independent of each other and of any file, so each goes through its years in an
+    /// order of its own.
+    fn shuffle_tables(&mut self, study: &mut Study) {
+        for one in &mut study.catastrophes {
+            let Peril::Table(table) = &mut one.peril else { continue };
+            let years = table.years().unwrap_or(1);
+            let Some(order) = &mut table.in_turn else { continue };
+            let (count, name) = (order.used(years), &one.name);
+            order.shuffle =
+                self.loaded(format!("turns {count} of {name}"), |_| Some(shuffled(count, name)));
+        }
+    }
+
+    fn is_ordered(&mut self, file: &TakenInTurn) -> bool {
+        let is_ordered = |_: &mut Self| Some(file.any_figures(Figures::is_ordered));
+        self.loaded(format!("order of {}", file.address()), is_ordered).is_some_and(|is| *is)
+    }
+
+    /// A path takes the same scenario of every file, so files that are each sorted have their worst together.
+    fn warn_of_sorted_pairs(&mut self, study: &Study) {
+        let mut files = study.taken_in_turn();
+        files.retain(|file| !file.is_shuffled());
+        files.sort_by(|a, b| a.label.cmp(&b.label));
+        files.dedup_by(|a, b| a.label == b.label);
+        if files.len() < 2 {
+            return;
+        }
+        files.retain(|file| self.is_ordered(file));
+        if let [first, second, ..] = &files[..] {
+            let message = format!(
+                "{} and {} both seem to be sorted, and each path takes the same scenario of both, so their extremes come together",
+                first.label, second.label
+            );
+            let span = self
+                .lines
+                .iter()
+                .find_map(|line| Some(line.table("core")?.table("simulations")?.span_of("file")));
+            self.problems.warning(&warnings::SORTED_TOGETHER, span.unwrap_or(self.root.span_of("economy")), message)
+            .help("unless that is meant, shuffle one file, or draw from it at random as an `empirical` distribution");
+        }
+    }
+
     fn would_skew_pilot(&mut self, study: &Study) -> bool {
         let mut uneven = study.taken_in_turn();
         uneven.retain(|file| !PILOT_STEP.is_multiple_of(file.used()));
-        uneven.iter().any(|file| {
-            let is_ordered = |_: &mut Self| Some(file.any_figures(Figures::is_ordered));
-            self.loaded(format!("order of {}", file.address()), is_ordered).is_some_and(|is| *is)
-        })
+        uneven.iter().any(|file| !file.is_shuffled() && self.is_ordered(file))
     }
 
     fn hold_out_years(&mut self, study: &mut Study, holdout: Holdout) {

@@ -6,6 +6,7 @@ use tailrace_tables::{GridChoice, NumberedGrid};
 use super::files::{filter, options, text};
 use super::{Resolver, rounded};
 use crate::format::{LARGEST, SERIES};
+use crate::sampling::Source;
 use crate::section::Section;
 use crate::{Grid, Loaded, ScenarioFile, Series, Simulations, Yearly, corrections, warnings};
 
@@ -44,6 +45,9 @@ impl<'a> Resolver<'a> {
                 if is_sparse && choice.most.is_none() {
                     this.ask_for_count(table, &all.numbers);
                 }
+                if let Some(count) = choice.most.filter(|&count| count < all.grid.scenarios) {
+                    this.warn_of_unfair_cut(table, &all.grid, count);
+                }
                 let grid = match choice.most {
                     Some(count) if is_sparse && count > all.grid.scenarios => all.filled(count),
                     count => all.grid.first(count),
@@ -58,6 +62,23 @@ impl<'a> Resolver<'a> {
             });
             this.reported(table, result)
         })
+    }
+
+    /// Warns if the first `count` scenarios of a file are no fair sample of it.
+    fn warn_of_unfair_cut(&mut self, table: &Section, grid: &Grid, count: usize) {
+        let all: Vec<usize> = (0..grid.scenarios).collect();
+        if Source::Grid(grid)
+            .any_figures(&all, |figures| figures.is_skewed(count) || figures.hides_outliers(count))
+        {
+            let message = format!(
+                "the first {count} of the {} scenarios of {} are no fair sample of it: it seems to be sorted, or has its extremes elsewhere",
+                grid.scenarios,
+                table.text("file")
+            );
+            self.problems
+                .warning(&warnings::SKEWED_FILE, table.span_of("scenarios"), message)
+                .help("leave out `scenarios`, or shuffle the file");
+        }
     }
 
     /// Refuses a file of losses whose scenarios have these `numbers`, with gaps among them.

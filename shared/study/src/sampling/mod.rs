@@ -4,8 +4,8 @@ mod order;
 mod skew;
 mod thin;
 
-pub(crate) use order::mixing_stride;
 pub use order::{Holdout, ScenarioOrder};
+pub(crate) use order::{mixing_stride, shuffled};
 pub(crate) use skew::Figures;
 
 use crate::{EventTable, Events, Grid, Peril, Study, Warning, warnings};
@@ -16,12 +16,12 @@ const ENOUGH_ROUNDS: u64 = 100;
 /// A file whose scenarios the paths take in turn.
 pub(crate) struct TakenInTurn<'a> {
     /// The file, in words.
-    label: String,
+    pub(crate) label: String,
     order: &'a ScenarioOrder,
     source: Source<'a>,
 }
 
-enum Source<'a> {
+pub(crate) enum Source<'a> {
     Grid(&'a Grid),
     Years(&'a EventTable),
 }
@@ -45,6 +45,11 @@ impl TakenInTurn<'_> {
         self.order.pilot_stride != self.order.stride
     }
 
+    /// Whether paths go through it in an order of its own, whatever the order of its rows.
+    pub(crate) fn is_shuffled(&self) -> bool {
+        matches!(self.source, Source::Years(_))
+    }
+
     /// Tells one loaded file from another.
     pub(crate) fn address(&self) -> usize {
         match self.source {
@@ -56,16 +61,23 @@ impl TakenInTurn<'_> {
     /// Whether `test` holds of anything that the file may have been sorted by: the first year, the
     /// last year or the total of any column.
     pub(crate) fn any_figures(&self, test: impl Fn(&Figures) -> bool) -> bool {
+        let turn = |path: u64| (path * (self.order.stride % self.used()) % self.used()) as usize;
+        let scenarios =
+            (0..self.used()).map(|path| self.order.scenario(turn(path), self.scenarios()));
+        self.source.any_figures(&scenarios.collect::<Vec<_>>(), test)
+    }
+}
+
+impl Source<'_> {
+    /// The same for these of its `scenarios`, in this order.
+    pub(crate) fn any_figures(&self, scenarios: &[usize], test: impl Fn(&Figures) -> bool) -> bool {
         let in_turn = |figure: &dyn Fn(usize) -> f64| {
-            let turn =
-                |path: u64| (path * (self.order.stride % self.used()) % self.used()) as usize;
-            let scenario = |path| self.order.scenario(turn(path), self.scenarios());
-            test(&Figures::new((0..self.used()).map(|path| figure(scenario(path))).collect()))
+            test(&Figures::new(scenarios.iter().map(|&at| figure(at)).collect()))
         };
-        match self.source {
+        match *self {
             Source::Years(table) => {
                 let totals = table.totals_by_year(&|_| 1.0);
-                let samples = totals.len() / self.scenarios();
+                let samples = totals.len() / table.years().unwrap_or(1);
                 in_turn(&|year| totals[year * samples..][..samples].iter().sum())
             }
             Source::Grid(grid) => grid.columns.iter().filter(|all| !all.is_empty()).any(|column| {
@@ -127,6 +139,37 @@ impl Study {
             !study.taken_in_turn().is_empty()
                 || study.catastrophes.iter().any(|one| has_years(&one.peril))
         })
+    }
+
+    /// A warning for each file whose held-out half has the extremes that the half in use lacks.
+    pub fn unfair_halves(&self) -> Vec<Warning> {
+        let in_turn = self.taken_in_turn().into_iter().map(|file| {
+            let used =
+                (0..file.used() as usize).map(|turn| file.order.scenario(turn, file.scenarios()));
+            (file.label.clone(), file.scenarios(), used.collect::<Vec<_>>(), file.source)
+        });
+        let at_random = self.catastrophes.iter().filter_map(|one| {
+            let Peril::Table(table) = &one.peril else { return None };
+            let sums = table.chances_in_use.as_deref().filter(|_| table.in_turn.is_none())?;
+            let is_used =
+                |year: &usize| sums[*year] > year.checked_sub(1).map_or(0.0, |last| sums[last]);
+            let used = (0..sums.len()).filter(is_used).collect();
+            Some((format!("the table of `{}`", one.name), sums.len(), used, Source::Years(table)))
+        });
+        let mut all = Vec::new();
+        for (label, count, mut scenarios, source) in
+            in_turn.chain(at_random).filter(|file| file.2.len() < file.1)
+        {
+            let (used, mut is_used) = (scenarios.len(), vec![false; count]);
+            scenarios.iter().for_each(|&at| is_used[at] = true);
+            scenarios.extend((0..count).filter(|&at| !is_used[at]));
+            if source.any_figures(&scenarios, |figures| figures.hides_outliers(used)) {
+                all.push(warnings::SKEWED_FILE.raise(format!(
+                "this run uses half of {label}, and the other half has its largest figures; run the strategies on the whole file, with no `holdout`"
+            )));
+            }
+        }
+        all
     }
 
     /// The least number of paths, from this many up, that samples each file fairly.

@@ -2,6 +2,11 @@
 
 use std::sync::Arc;
 
+use tailrace_math::StreamKey;
+use tailrace_math::simd::Scalar;
+
+use crate::Loaded;
+
 /// Successive multiples of this share of a circle spread round it as evenly as any can.
 const GOLDEN_SHARE: f64 = 0.618_033_988_749_895;
 /// How many strides are tried, on each side of the golden one.
@@ -42,6 +47,8 @@ pub struct ScenarioOrder {
     /// The pilot's stride. A pilot seldom goes round a file a whole number of times.
     pub pilot_stride: u64,
     half: Option<Half>,
+    /// By turn, the turn that stands in for it. It parts one file's order from that of the others.
+    pub(crate) shuffle: Option<Loaded<Vec<u32>>>,
 }
 
 /// The scenarios in use are those whose remainders by `period` are `kept`.
@@ -53,7 +60,7 @@ struct Half {
 
 impl Default for ScenarioOrder {
     fn default() -> ScenarioOrder {
-        ScenarioOrder { stride: 1, pilot_stride: 1, half: None }
+        ScenarioOrder { stride: 1, pilot_stride: 1, half: None, shuffle: None }
     }
 }
 
@@ -76,6 +83,7 @@ impl ScenarioOrder {
     /// The scenario that has this turn among those in use, in a file of this many `scenarios`.
     #[inline]
     pub fn scenario(&self, turn: usize, scenarios: usize) -> usize {
+        let turn = self.shuffle.as_ref().map_or(turn, |turns| turns[turn] as usize);
         match &self.half {
             Some(Half { period, kept }) if scenarios >= *period => {
                 turn / kept.len() * period + kept[turn % kept.len()] as usize
@@ -83,6 +91,16 @@ impl ScenarioOrder {
             _ => turn,
         }
     }
+}
+
+/// The numbers below `count`, in an order that depends only on `name`.
+pub(crate) fn shuffled(count: usize, name: &str) -> Vec<u32> {
+    let mut stream = StreamKey::new(0).child(name).stream::<Scalar>(0);
+    let mut turns: Vec<u32> = (0..count as u32).collect();
+    for last in (1..count).rev() {
+        turns.swap(last, ((stream.uniform().get() * (last + 1) as f64) as usize).min(last));
+    }
+    turns
 }
 
 /// The largest term in the continued fraction of `stride` over `count`. The smaller it is, the more

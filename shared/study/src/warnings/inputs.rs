@@ -26,8 +26,8 @@ super::kinds! { OF_INPUTS;
     "Check the triangle, or give `development`."
 
     SKEWED_FILE "skewed_file"
-    "The run stops part of the way through a file of scenarios, and that part is no fair sample of it."
-    "Make `paths` a multiple of the file's scenarios, or set `scenario_order = \"mixed\"`."
+    "The run uses only part of a file of scenarios, and that part is no fair sample of it."
+    "Make `paths` a multiple of the file's scenarios, or set `scenario_order = \"mixed\"`. Do not cut a sorted file short with `scenarios`."
 
     MISSING_SERIES "missing_series"
     "A file of scenarios lacks a market, so the generator draws that independently of the file."
@@ -44,4 +44,12 @@ super::kinds! { OF_INPUTS;
     NO_EFFECT "no_effect"
     "A strategy, or a shock of a stress, changes nothing that is simulated."
     "Take it out, or change a key that is in use. A file's column takes the place of its market's own keys."
+
+    SORTED_TOGETHER "sorted_together"
+    "Two files of scenarios are each sorted, so every path has the same rank in both."
+    "Shuffle one of them, or draw from it as an `empirical` distribution."
+
+    UNRANKED "unranked"
+    "`[sensitivity]` can move an assumption neither down nor up, as with a fixed number of claims."
+    "Try it as a strategy, or choose the assumptions with `keys`."
 }
