@@ -65,8 +65,8 @@ impl Layer {
 
     /// What it pays on one `loss`, or on a total, if it has paid nothing before.
     pub(crate) fn recovery(&self, loss: f64) -> f64 {
-        let in_layer = (loss - self.excess).clamp(0.0, self.limit);
-        (in_layer - self.aggregate_deductible).clamp(0.0, self.aggregate_limit) * self.share
+        let in_layer = (loss - self.excess).max(0.0).min(self.limit);
+        (in_layer - self.aggregate_deductible).max(0.0).min(self.aggregate_limit) * self.share
     }
 }
 

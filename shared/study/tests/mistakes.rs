@@ -165,7 +165,7 @@ fn a_study_is_the_same_however_it_was_saved() {
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
         utf16(&windows, u16::to_le_bytes),
-        [b"# caf\xe9, in a Windows code page\n", EVERYTHING.as_bytes()].concat(),
+        [EVERYTHING.as_bytes(), b"# caf\xe9, in a Windows code page\n"].concat(),
     ] {
         assert_eq!(parse(saved), parse(EVERYTHING));
     }

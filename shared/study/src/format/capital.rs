@@ -94,6 +94,6 @@ pub(super) static LINE_MARKET: Table = table("line_market", "The line's place un
 #[rustfmt::skip]
 pub(super) static VALUE: Table = table("value", "Christofides and Smith's method: the systematic and frictional costs of risk, and the company's value.", &[
     required("friction", Kind::Number(Bounds(0.0, 0.9)), "Their index λ of frictional cost. They use 0.33."),
-    choice("basis", &["statutory", "economic"], "The surplus at the opening and at the end, in the market multiple and the market value."),
+    choice("basis", &["statutory", "economic"], "On `economic`, bonds are at market and reserves are discounted: in the profit, in the surplus at the opening and at the end, and so in the market value."),
     key("charge_capital", Kind::Flag, Need::False, "Take the riskless interest on capital out of `value_added`."),
 ]);

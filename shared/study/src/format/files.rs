@@ -24,6 +24,7 @@ pub(super) const FILE: [Key; 8] = [
 pub(super) static COLUMN: Table = table("column", "A column of numbers in a file. Whatever is left out is detected.", &[
     FILE[0],
     required("column", Kind::Text, "The column's name."),
+    number("scale", Bounds(0.0, 1e12), 1.0, "Multiplies its numbers."),
     FILE[1], FILE[2], FILE[3], FILE[4], FILE[5], FILE[6], FILE[7],
 ]);
 

@@ -176,7 +176,11 @@ impl Table {
                 Kind::Random(_, table) => (String::new(), table),
                 _ => continue,
             };
-            if found.iter().all(|(_, seen)| seen.name != table.name) {
+            // A table that also stands at the top of the file goes under that header.
+            let is_at_top =
+                |key: &Key| matches!(key.kind, Kind::Tables(top) if top.name == table.name);
+            let is_for_later = self.name != STUDY.name && STUDY.every_key().any(is_at_top);
+            if !is_for_later && found.iter().all(|(_, seen)| seen.name != table.name) {
                 found.push((header, table));
                 table.collect(&format!("{path}."), found);
             }

@@ -55,7 +55,7 @@ pub(super) static SENSITIVITY: Table = table("sensitivity", "With this table, ea
 pub(super) static COMPARISON: Table = table("comparison", "What strategies are compared on, and what the optimiser aims at.", &[
     choice("variable", &["economic_surplus", "surplus", "ultimate_surplus"], "The surplus whose closing value is the reward."),
     optional("year", Kind::Whole(1, 50), "The horizon. The default is the last year."),
-    choice("risk", &["std_dev", "tvar"], "The risk: the value's deviation, or how far the mean of its worst outcomes is below its mean."),
+    choice("risk", &["std_dev", "tvar"], "The risk: the value's deviation, or how far the mean of its worst outcomes is below its mean. The default is `tvar` where the deviation is infinite."),
     number("level", LEVEL, 0.99, "The level of that `tvar`."),
     optional("measure", Kind::Text, "The measure of capital, here and in the analysis of treaties. The default is the first."),
     number("rbc_ratio", Bounds(0.0, 100.0), 2.0, "An RBC ratio below this is a breach."),

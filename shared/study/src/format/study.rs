@@ -25,7 +25,7 @@ pub(crate) static STUDY: Table = table("study", "A Tailrace study.", &[
     optional("accept_warnings", Kind::Texts, "The [warnings](warnings.md) that are understood and meant, each as `NAME` or `NAME:SUBJECT`. `--strict` fails on any other."),
     choice("scenario_order", &["file", "mixed"], "The order in which paths take the scenarios of files. `mixed` makes any number of paths a fair sample of a sorted file."),
     optional("holdout", Kind::Choice(&["search", "check"]), "Use only one of two halves of every file of scenarios and year-event table. `tailrace optimize` searches on one, and measures its choices on the other."),
-    key("measure_before_dividends", Kind::Flag, Need::False, "Every measure of a fall in surplus leaves out the dividends paid to owners, so that a dividend rule cannot hide risk."),
+    key("measure_before_dividends", Kind::Flag, Need::False, "Every measure of a fall in surplus, and `economic_var`, leaves out the dividends paid to owners, so that a dividend rule cannot hide risk."),
     section("economy", &ECONOMY),
     key("entity", Kind::Tables(&ENTITY), Need::Unless("include"), "The company, or each company of a group."),
     section("group", &super::group::GROUP),
@@ -150,7 +150,7 @@ static ALLOCATION: Table = table("allocation", "The game that shares capital out
     choice("players", &["lines", "accident_years", "company", "entities"], "`lines` makes a player of each line, and of the assets if there are classes. `accident_years` splits each line into its opening reserves and its new business. `company` measures only the whole. `entities` makes one player of each entity of a group."),
     sections("player", &PLAYER),
     optional("orders", Kind::Whole(ORDERS.0 as i64, ORDERS.1 as i64), "Sample this many orders of joining for Shapley values. The default is to value every coalition of up to 12 players, and to sample 4,096 / players orders of more."),
-    choice("non_members", &["expected", "removed"], "A line outside a coalition has its `expected` flows, or is `removed` as if never written. On basis `zero`, only `removed` credits each line with its own expected profit."),
+    choice("non_members", &["expected", "removed"], "A line outside a coalition has its `expected` flows, or is `removed` as if never written."),
     choice("non_member_assets", &["given", "minimum_variance"], "A coalition without the assets holds the classes' `minimum_risk_weight`s, or the mix that gives its own lines the least variance of economic surplus."),
     optional("minimum_variance_year", Kind::Whole(1, 50), "The year of that surplus. The default is the last."),
 ]);

@@ -130,7 +130,10 @@ impl Resolver<'_> {
             return Some(Cow::Borrowed(item));
         };
         self.either(table, "values", "from")?;
-        let number = |value| Item { span: from.span.clone(), value: Value::Number(value) };
+        let number = |value: f64| Item {
+            span: from.span.clone(),
+            value: Value::Number(value * from.number("scale")),
+        };
         let values = Value::List(self.observations(from)?.into_iter().map(number).collect());
         let mut table = table.clone();
         table.entries.insert(0, ("values", Item { span: from.span.clone(), value: values }));

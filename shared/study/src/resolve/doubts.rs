@@ -61,6 +61,7 @@ impl Resolver<'_> {
         }
         self.warn_of_value(study);
         self.warn_of_cheap_cover(study);
+        self.warn_of_layers_above(study);
         // A strategy's extra capital is meant to be invested, and it may use what the base does not.
         if self.base.is_none() {
             for (table, company) in self.entities.clone().into_iter().zip(study.companies()) {

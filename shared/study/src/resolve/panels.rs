@@ -3,7 +3,7 @@
 use super::layers::overlap;
 use super::{Resolver, rounded};
 use crate::section::Section;
-use crate::{Cover, Layer, Treaty, warnings};
+use crate::{Cover, Layer, Study, Treaty, warnings};
 
 /// Whether `later` looks like a share of the same layer as `earlier`, or like the layer above it.
 fn seems_beside(earlier: &Treaty, later: &Treaty) -> bool {
@@ -77,6 +77,32 @@ impl Resolver<'_> {
             }
         };
         self.problems.error(span, fault);
+    }
+
+    /// Warns of each treaty of the group that seems to be the layer above an entity's own.
+    pub(super) fn warn_of_layers_above(&mut self, study: &Study) {
+        let treaties = &study.entity.treaties;
+        for (at, treaty) in treaties.iter().enumerate().filter(|one| one.1.parties.is_of_group) {
+            let is_below = |other: &&Treaty| {
+                !other.parties.is_of_group
+                    && other.parties.assumer.is_none()
+                    && std::mem::discriminant(&other.cover) == std::mem::discriminant(&treaty.cover)
+                    && other.lines == treaty.lines
+                    && study.rate_of_treaty(other) == study.rate_of_treaty(treaty)
+                    && seems_beside(other, treaty)
+            };
+            let Some((below, table)) =
+                treaties[..at].iter().find(is_below).zip(self.table_of(treaty))
+            else {
+                continue;
+            };
+            let message = format!(
+                "`{}` sees each loss net of `{}`, and not the loss that it sees",
+                treaty.name, below.name
+            );
+            self.problems.warning(&warnings::PANEL, table.span_of("name"), message).about(&treaty.name)
+            .help("if they stand side by side, move it to that entity with `alongside`, or state its `excess` on the net loss");
+        }
     }
 
     fn warn_of_panel(&mut self, table: &Section, treaty: &Treaty, earlier: &[Treaty]) {

@@ -1,7 +1,7 @@
 //! What is doubtful about a strategy, beside the study that it was made from.
 
 use super::Expander;
-use crate::problems::Problems;
+use crate::problems::{Problems, Span};
 use crate::resolve::{GREAT_CHANGE, fixed_losses};
 use crate::section::Section;
 use crate::{AssetKind, Cover, Economy, Layer, Line, Series, Stock, Study, Treaty, warnings};
@@ -37,6 +37,7 @@ pub(super) enum Stale {
     Terms,
     Lines,
     Inuring,
+    Volume,
 }
 
 /// Each treaty of `changed` that gives other cover than in `base`, for the same quote.
@@ -61,6 +62,13 @@ pub(super) fn stale_quotes<'a>(base: &Study, changed: &'a Study) -> Vec<(&'a str
         };
         let has_new_terms = footing(old) != footing(new)
             || before.len() == after.len() && kept.iter().any(|(old, new)| old != new);
+        let has_other_volume = |&line: &usize| {
+            let (before, after) = (&base.entity.lines[line], &changed.entity.lines[line]);
+            let has_ratios = after.core.as_ref().is_some_and(|core| core.is_loss_ratio);
+            let follows = after.losses_at_premium.is_some()
+                || has_ratios && matches!(new.cover, Cover::StopLoss { .. });
+            follows && !new.cover.is_retroactive() && premium_change(before, after) >= GREAT_CHANGE
+        };
         let how = if kept.is_empty() {
             return None;
         } else if has_new_terms {
@@ -69,6 +77,8 @@ pub(super) fn stale_quotes<'a>(base: &Study, changed: &'a Study) -> Vec<(&'a str
             Stale::Lines
         } else if is_flat && inuring_terms(base, was_at) != inuring_terms(changed, at) {
             Stale::Inuring
+        } else if is_flat && new.lines.iter().any(has_other_volume) {
+            Stale::Volume
         } else {
             return None;
         };
@@ -148,6 +158,7 @@ impl Expander<'_> {
                 Stale::Terms => "has other terms",
                 Stale::Lines => "covers other lines",
                 Stale::Inuring => "sees losses net of other treaties",
+                Stale::Volume => "covers another volume of business",
             };
             problems
                 .warning(
@@ -158,7 +169,7 @@ impl Expander<'_> {
                 .about(treaty)
                 .help("give it a new quote, or price it by `expected_loss_ratio` or a load");
         }
-        self.warn_of_free_growth(table, study, problems);
+        self.warn_of_free_growth(&table.span_of("name"), study, problems);
         if table.is_given("meets_constraints") && !table.flag("meets_constraints") {
             let message = "this is the nearest that the search came to the limits of `[optimize]`, and it does not meet them";
             problems
@@ -186,7 +197,7 @@ impl Expander<'_> {
         }
     }
 
-    fn warn_of_free_growth(&self, table: &Section, study: &Study, problems: &mut Problems) {
+    pub(super) fn warn_of_free_growth(&self, span: &Span, study: &Study, problems: &mut Problems) {
         for (at, (old, new)) in self.base.entity.lines.iter().zip(&study.entity.lines).enumerate() {
             let Some(losses) = fixed_losses(study, at) else { continue };
             let has_same_losses = (&old.core, &old.large_claims) == (&new.core, &new.large_claims)
@@ -195,7 +206,7 @@ impl Expander<'_> {
                 let line = study.line_label(at);
                 let message = format!("the premium of `{line}` changes, and its {losses} do not");
                 problems
-                    .warning(&warnings::LOSSES_DO_NOT_GROW, table.span_of("name"), message)
+                    .warning(&warnings::LOSSES_DO_NOT_GROW, span.clone(), message)
                     .about(&line)
                     .help("unless this is a change of price, give the line `losses_at_premium`");
             }

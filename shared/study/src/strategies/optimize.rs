@@ -50,7 +50,8 @@ impl Expander<'_> {
             edit.set_number(key, &table.span_of("key"), value, &mut own);
             let Some(study) = self.resolved(edit, &span, &mut own) else { break };
             let stale = stale_quotes(start, &study);
-            if let Some((treaty, _)) = stale.iter().find(|one| one.1 == Stale::Inuring) {
+            self.warn_of_free_growth(&table.span_of("key"), &study, &mut own);
+            if let Some((treaty, _)) = stale.iter().find(|one| one.1 != Stale::Terms) {
                 own.warning(
                     &warnings::STALE_QUOTE,
                     table.span_of("key"),

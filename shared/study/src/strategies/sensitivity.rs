@@ -25,8 +25,8 @@ const ASSUMPTIONS: [&str; 24] = [
 /// More tables and keys, which earlier releases passed over. They are moved after the others, so that a
 /// stored run's assumptions keep their places.
 #[rustfmt::skip]
-const MORE_TABLES: [&str; 7] = [
-    "currency", "table", "simulations", "accident_years", "triangle", "group", "expenses",
+const MORE_TABLES: [&str; 8] = [
+    "currency", "table", "simulations", "accident_years", "triangle", "group", "expenses", "from",
 ];
 #[rustfmt::skip]
 const MORE_ASSUMPTIONS: [&str; 15] = [
@@ -59,7 +59,7 @@ fn assumptions(root: &Node, spot: &Spot, is_thorough: bool, found: &mut Vec<Spot
         }
     }
     // The size of a file's losses is an assumption, whether or not its `scale` is written.
-    if ["table", "simulations"].contains(&spot.key.name) && !given.has("scale") {
+    if ["table", "simulations", "from"].contains(&spot.key.name) && !given.has("scale") {
         found.extend(format.every_key().find(|key| key.name == "scale").map(|key| spot.child(key)));
     }
 }
@@ -113,7 +113,16 @@ impl Expander<'_> {
                     .help("choose among them with `keys`");
                 return;
             }
-            self.moved(spot, change, span);
+            if self.moved(spot, change, span).1.len() == 2 {
+                let message = format!(
+                    "`{}` cannot be moved by a share of itself, so it is not ranked",
+                    spot.label
+                );
+                self.problems
+                    .warning(&warnings::UNRANKED, span.clone(), message)
+                    .about(&spot.label)
+                    .help("try it as a strategy, or choose the assumptions with `keys`");
+            }
         }
     }
 

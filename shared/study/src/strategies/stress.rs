@@ -91,11 +91,16 @@ impl Expander<'_> {
         ];
         for (key, is_idle, cause) in idle {
             if is_idle && table.is_given(key) && moves(key) {
+                let what = if key == "name" {
+                    "the stress".into()
+                } else {
+                    format!("`{key}` of the stress")
+                };
                 self.problems
                     .warning(
                         &warnings::NO_EFFECT,
                         table.span_of(key),
-                        format!("this has no effect, since {cause}"),
+                        format!("{what} `{}` has no effect, since {cause}", table.text("name")),
                     )
                     .about(table.text("name"));
             }
