@@ -219,7 +219,13 @@ pub(crate) fn play(
 ) -> Result<Vec<Game>, Error> {
     let (study, players): (&Study, Vec<String>) =
         (&case.study, case.study.players.iter().map(|one| one.name.clone()).collect());
-    let games = all_games(case, found, profits)?;
+    let mut games = all_games(case, found, profits)?;
+    if study.players.len() > 1 && study.net_tail_index() <= 2.0 {
+        // With no variance there are no covariances.
+        games
+            .iter_mut()
+            .for_each(|game| game.allocations.retain(|one| one.method != Method::Covariance));
+    }
     for (at, (measure, game)) in study.measures.iter().zip(&games).enumerate() {
         add_game(results, measure, &players, &study.design, game);
         add_members(study, measure, game, results);

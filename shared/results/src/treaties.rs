@@ -125,5 +125,11 @@ pub(crate) fn capital_saved(study: &Study, found: &Findings) -> Vec<TreatyRow> {
     let saved = found.answers[1..]
         .iter()
         .map(|without| (&without.figure - &found.answers[0].figure) * multiple);
-    saved.enumerate().map(|(treaty, figure)| row(study, treaty, "capital_saved", &figure)).collect()
+    // A treaty that takes away an infinite measure saves no figure that can be given.
+    let (measure, is_heavy) =
+        (&study.measures[study.comparison.measure], study.gross_tail_index().is_finite());
+    let is_finite =
+        |treaty: usize| !(is_heavy && study.without_treaty(treaty).is_infinite(measure));
+    let finite = saved.enumerate().filter(|(treaty, _)| is_finite(*treaty));
+    finite.map(|(treaty, figure)| row(study, treaty, "capital_saved", &figure)).collect()
 }

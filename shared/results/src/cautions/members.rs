@@ -1,97 +1,113 @@
 //! What misleads in the own figures of a group's entities.
 
 use tailrace_model::{Block, Case, NotFinite, Output};
-use tailrace_study::{Measure, Quantity, Study, Warning, warnings};
+use tailrace_study::{Quantity, Study, Warning, warnings};
 
-use super::about;
 use super::probe::Probe;
-use super::twins::{is_large, measured};
+use super::twins::{DEFAULTS, Subject, Twin, compare, measured, twins};
 
 /// A reinsurer that is ruined more often than this is weak, if that is also this many times its cedant's chance.
 const WEAK: f64 = 0.01;
 const WEAKER: f64 = 2.0;
-const MUCH_MORE: f64 = 0.25;
+const OUTPUTS: [Output; 3] = [Output::Opening, Output::BalanceSheets, Output::Dealings];
 
-/// One member's series on the probe's paths: whether it is ever ruined, and its loss after and before dividends.
-const SERIES: usize = 3;
-
-/// The first of a member's measures that is of a fall in surplus, and can be set against it.
-fn leading_measure(study: &Study, member: usize) -> Option<&Measure> {
-    study.members()[member]
-        .measures
-        .iter()
-        .find(|one| one.is_capital() && one.variable.quantity != Quantity::NetLosses)
+/// By path, the rows of the column with this `name`.
+fn paths<'a>(
+    study: &Study,
+    block: &'a Block,
+    output: Output,
+    name: &str,
+) -> std::slice::Chunks<'a, f64> {
+    let at = output.columns().iter().position(|column| column.name == name).unwrap_or_default();
+    block.column(output, at).chunks(output.rows_per_path(study))
 }
 
-fn series(study: &Study, block: &Block) -> Vec<Vec<f64>> {
-    let years = study.years;
-    let column = |output: Output, name: &str| {
-        let at = output.columns().iter().position(|column| column.name == name).unwrap_or_default();
-        block.column(output, at).chunks(output.rows_per_path(study))
+/// 1 on each path on which the `member` is ever ruined.
+fn ruin(study: &Study, block: &Block, member: usize) -> Vec<f64> {
+    let is_ruined = |path: &[f64]| {
+        path[(member + 1) * study.years..][..study.years].iter().any(|&surplus| surplus < 0.0)
     };
-    let of_member = |member: usize| {
-        let is_ruined = |path: &[f64]| {
-            path[(member + 1) * years..][..years].iter().any(|&surplus| surplus < 0.0)
-        };
-        let variable = leading_measure(study, member).unwrap_or(&study.measures[0]).variable;
-        let (row, name) = (member * years + variable.year - 1, variable.quantity.name());
-        [
-            column(Output::BalanceSheets, "surplus").map(|path| is_ruined(path).into()).collect(),
-            column(Output::BalanceSheets, name).map(|path| -path[years + row]).collect(),
-            column(Output::Dealings, &format!("{name}_before_dividends"))
-                .map(|path| -path[row])
-                .collect(),
-        ]
+    paths(study, block, Output::BalanceSheets, "surplus")
+        .map(|path| is_ruined(path).into())
+        .collect()
+}
+
+/// A member's loss in one `twin`. The `blocks` are the study's, and then any of the [`DEFAULTS`].
+fn losses(study: &Study, blocks: &[Block], subject: &Subject, twin: Twin) -> Vec<f64> {
+    let (member, variable) = (subject.member.unwrap_or(0), subject.measure.variable);
+    let (block, quantity) = match twin {
+        Twin::On(quantity) => (&blocks[0], quantity),
+        Twin::BeforeDividends => (&blocks[0], variable.quantity),
+        Twin::Defaults { are_later } => {
+            (&blocks[1 + usize::from(are_later)], Quantity::UltimateSurplus)
+        }
     };
-    (0..study.members().len()).flat_map(of_member).collect()
+    let opening = match quantity {
+        Quantity::EconomicSurplus => block.column(Output::Opening, 0)[1 + member],
+        _ => study.members()[member].surplus,
+    };
+    let (row, name) = (member * study.years + variable.year - 1, quantity.name());
+    if twin == Twin::BeforeDividends || study.measures_before_dividends {
+        let name = format!("{name}_before_dividends");
+        paths(study, block, Output::Dealings, &name).map(|path| opening - path[row]).collect()
+    } else {
+        paths(study, block, Output::BalanceSheets, name)
+            .map(|path| opening - path[study.years + row])
+            .collect()
+    }
+}
+
+/// A warning for each entity that is far weaker than one that it reinsures. `ruin` is by member.
+fn weak_reinsurers(study: &Study, ruin: &[f64]) -> Vec<Warning> {
+    let cessions = study
+        .entity
+        .treaties
+        .iter()
+        .filter_map(|one| Some((one.parties.buyer, one.parties.assumer?)));
+    let warning = |(cedant, assumer): (usize, usize)| {
+        let (cedant, name) = (&study.company(cedant).name, &study.company(assumer).name);
+        warnings::WEAK_INTERNAL_REINSURER.about(name, format!(
+            "`{cedant}` always collects in full from `{name}`, which is ruined on about {:.0}% of paths; set `internal_default = true` under `[group]`",
+            100.0 * ruin[assumer]
+        ))
+    };
+    cessions
+        .filter(|&(cedant, assumer)| ruin[assumer] > WEAK.max(WEAKER * ruin[cedant]))
+        .map(warning)
+        .collect()
 }
 
 pub(super) fn examine(case: &Case, probe: &Probe) -> Result<Vec<Warning>, NotFinite> {
-    let study = &*case.study;
-    let Some(group) = &study.group else { return Ok(Vec::new()) };
-    let within = study.entity.treaties.iter().filter(|_| !group.has_internal_default);
-    let cessions: Vec<(usize, usize)> =
-        within.filter_map(|one| Some((one.parties.buyer, one.parties.assumer?))).collect();
-    let pays =
-        |at: &usize| !study.measures_before_dividends && study.company(*at).dividends.may_be_paid();
-    let payers: Vec<usize> = (0..group.members.len()).filter(pays).collect();
-    if cessions.is_empty() && payers.is_empty() {
-        return Ok(Vec::new());
+    let (study, count) = (&*case.study, case.study.members().len());
+    // A group of one has been examined as the whole.
+    let Some(group) = study.group.as_ref().filter(|_| count > 1) else { return Ok(Vec::new()) };
+    let subjects: Vec<Subject> = (0..count).filter_map(|at| Subject::of(study, Some(at))).collect();
+    let twins: Vec<Vec<Twin>> = subjects.iter().map(|subject| twins(study, subject)).collect();
+    let mut jobs = vec![(case.clone(), OUTPUTS.to_vec())];
+    if twins.iter().flatten().any(|twin| DEFAULTS.contains(twin)) {
+        jobs.extend(
+            DEFAULTS.map(|twin| (twin.of(case, study.headline_measure()), OUTPUTS.to_vec())),
+        );
     }
-    let job = (case.clone(), vec![Output::BalanceSheets, Output::Dealings]);
-    let (all, mut found) =
-        (probe.series(vec![job], |blocks| series(study, &blocks[0]))?, Vec::new());
-    let ruin = |member: usize| all[SERIES * member].iter().sum::<f64>() / all[0].len() as f64;
-    for (cedant, assumer) in cessions
-        .into_iter()
-        .filter(|&(cedant, assumer)| ruin(assumer) > WEAK.max(WEAKER * ruin(cedant)))
-    {
-        let (cedant, name) = (&study.company(cedant).name, &study.company(assumer).name);
-        found.push(warnings::WEAK_INTERNAL_REINSURER.about(name, format!(
-            "`{cedant}` always collects in full from `{name}`, which is ruined on about {:.0}% of paths; set `internal_default = true` under `[group]`",
-            100.0 * ruin(assumer)
-        )));
-    }
-    for member in payers {
-        let Some(measure) = leading_measure(study, member) else { continue };
-        // These losses lack the opening surplus, which cancels only once their means are taken off.
-        let centred = Measure { basis: tailrace_study::Basis::Mean, ..measure.clone() };
-        let [after, before] = &measured(&centred, &all[SERIES * member + 1..][..2], probe)[..]
-        else {
-            continue;
-        };
-        if is_large(
-            &(&before.capital - &after.capital),
-            MUCH_MORE,
-            &after.capital,
-            group.members[member].surplus,
-        ) {
-            let name = &study.company(member).name;
-            found.push(warnings::DIVIDENDS_HIDE_RISK.about(name, format!(
-                "the dividend rule of `{name}` hides risk: before dividends, its `{}` is about {} higher; set `measure_before_dividends = true`",
-                measure.name, about(before.capital.value - after.capital.value)
-            )));
-        }
+    let read = |blocks: &[Block]| {
+        let of_twins = subjects.iter().zip(&twins).flat_map(|(subject, twins)| {
+            twins.iter().map(move |&twin| losses(study, blocks, subject, twin))
+        });
+        (0..count).map(|at| ruin(study, &blocks[0], at)).chain(of_twins).collect()
+    };
+    let series = probe.series(jobs, read)?;
+    let (ruins, mut rest) = series.split_at(count);
+    let chances: Vec<f64> =
+        ruins.iter().map(|all| all.iter().sum::<f64>() / all.len() as f64).collect();
+    let mut found =
+        if group.has_internal_default { Vec::new() } else { weak_reinsurers(study, &chances) };
+    for (subject, twins) in subjects.iter().zip(&twins).filter(|one| !one.1.is_empty()) {
+        let own = rest.split_off(..twins.len()).unwrap_or_default();
+        found.extend(
+            compare(study, subject, twins, &measured(&subject.measure, own, probe))
+                .into_iter()
+                .flatten(),
+        );
     }
     Ok(found)
 }

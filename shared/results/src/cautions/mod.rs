@@ -38,6 +38,7 @@ fn of_study(
     study
         .skewed_files(paths)
         .into_iter()
+        .chain(study.unfair_halves())
         .chain(study.thin_tails(paths))
         .for_each(|warning| results.warn(warning));
     let choices = study.strategies.iter().take_while(|one| one.role == Role::Choice).count();
@@ -69,9 +70,10 @@ pub fn foreseen_warnings(
     }) {
         let capital =
             Estimate { std_error: capital.std_error.map(|error| error * scale), ..capital };
-        let found = sampling::thin_tables(study, capital)
-            .into_iter()
-            .chain(sampling::rare_losses(study, measure, paths, capital));
+        let found = sampling::thin_tables(study, capital).into_iter().chain(
+            sampling::rare_losses(study, None, measure, paths, capital)
+                .filter(|_| sampling::misses_as_much(study, measure, paths, probe::PATHS)),
+        );
         found.for_each(|warning| results.warn(warning));
     }
     results.settle_warnings(study);

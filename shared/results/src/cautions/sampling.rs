@@ -1,9 +1,10 @@
 //! Where a run's paths, or a table's years, are too few or too unfair for its errors to hold.
 
+use tailrace_model::Case;
 use tailrace_risk::{CLEAR_ERRORS, Estimate};
 use tailrace_store::Run;
-use tailrace_store::tables::{BASE_STRATEGY, Results};
-use tailrace_study::{Measure, RareLosses, Stair, Statistic, Study, Warning, warnings};
+use tailrace_store::tables::{BASE_STRATEGY, Results, TreatyRow};
+use tailrace_study::{Measure, RareLosses, Stair, Statistic, Study, Treaty, Warning, warnings};
 
 use super::about;
 
@@ -13,12 +14,17 @@ const FEW_TIMES: f64 = 5.0;
 const FEW_YEARS: f64 = 30.0;
 /// A table whose bad years are less than this share of the capital does not set it.
 const MAIN_SHARE: f64 = 0.25;
+/// A smooth, light tail falls off far faster than this between a probe and a usual run.
+const MUCH_OF_IT: f64 = 0.2;
+
+/// The strategies after this many, as in a large grid, are taken to have the base's rare losses.
+const MOST_EXAMINED: usize = 33;
 
 /// Whether any source could be too rare for this many `paths`, or is a table of years.
 pub(super) fn has_doubtful_sources(study: &Study, paths: u64) -> bool {
     let years = study.headline_measure().variable.year;
     !study.year_tables(1.0).is_empty()
-        || study.rare_losses(years, paths, FEW_TIMES).iter().any(|one| !one.stairs.is_empty())
+        || study.rare_losses(None, years, paths, FEW_TIMES).iter().any(|one| !one.stairs.is_empty())
 }
 
 /// What the losses on these `stairs` add to a measure that is about `value` without them.
@@ -44,9 +50,10 @@ fn effect(measure: &Measure, stairs: &[Stair], value: f64) -> f64 {
 }
 
 /// A warning if losses that this many `paths` may have missed would move the measure's `capital` by more
-/// than its error allows.
+/// than its error allows. The measure is the whole's, or that of the `member` with this index.
 pub(super) fn rare_losses(
     study: &Study,
+    member: Option<usize>,
     measure: &Measure,
     paths: u64,
     capital: Estimate,
@@ -55,26 +62,39 @@ pub(super) fn rare_losses(
     if paths as f64 <= 2.0 * FEW_TIMES {
         return None;
     }
-    let all = study.rare_losses(measure.variable.year, paths, FEW_TIMES);
+    let all = study.rare_losses(member, measure.variable.year, paths, FEW_TIMES);
     let with_effect = all.iter().map(|one| (one, effect(measure, &one.stairs, capital.value)));
     let (RareLosses { label, years, is_heavy, .. }, effect) =
         with_effect.max_by(|a, b| a.1.total_cmp(&b.1))?;
     if effect <= (CLEAR_ERRORS * capital.std_error?).max(0.01 * capital.value.abs()) {
         return None;
     }
-    let (name, what) = (&measure.name, if years.is_some() { "years" } else { "outcomes" });
+    let what = if years.is_some() { "years" } else { "outcomes" };
+    let subject = member.map_or(&measure.name, |at| &study.company(at).name);
+    let name =
+        member.map_or(format!("`{subject}`"), |_| format!("`{}` of `{subject}`", measure.name));
     if *is_heavy {
-        return Some(warnings::HEAVY_TAIL.about(name, format!(
-        "`{name}` leans on the tail of {label}, which is too heavy for {paths} paths to show, so it is likely too low and has no standard error; give that distribution a `limit`, or choose a measure that weighs the tail less"
+        return Some(warnings::HEAVY_TAIL.about(subject, format!(
+        "{name} leans on the tail of {label}, which is too heavy for {paths} paths to show, so it is likely too low and has no standard error; give that distribution a `limit`, or choose a measure that weighs the tail less"
     )));
     }
     let in_turn = years.map_or(String::new(), |years| {
         format!(", or give it `draw = \"in_turn\"` and a multiple of {years} paths")
     });
-    Some(warnings::RARE_LOSSES.about(name, format!(
-        "{paths} paths may have missed the worst {what} of {label}, which are worth about {} of `{name}`, so its error is withheld; raise `paths`{in_turn}",
+    Some(warnings::RARE_LOSSES.about(subject, format!(
+        "{paths} paths may have missed the worst {what} of {label}, which are worth about {} of {name}, so its error is withheld; raise `paths`{in_turn}",
         about(effect)
     )))
+}
+
+/// Whether a run of this many `paths` would miss much of what a probe of `probed` paths misses. If not,
+/// the probe's error says little of the run's.
+pub(super) fn misses_as_much(study: &Study, measure: &Measure, paths: u64, probed: u64) -> bool {
+    let missed = |paths: u64| {
+        let all = study.rare_losses(None, measure.variable.year, paths, FEW_TIMES);
+        all.iter().map(|one| effect(measure, &one.stairs, 0.0)).fold(0.0, f64::max)
+    };
+    missed(paths) > MUCH_OF_IT * missed(probed)
 }
 
 /// A warning for each table that has too few years behind the leading measure, which is this `capital`.
@@ -121,6 +141,12 @@ fn withhold(
     clear!(returns, |row| row.measure == *name, std_error);
     clear!(tail_drivers, |_row| study.measures[0].name == *name, capital_std_error);
     let is_compared = study.measures[study.comparison.measure].name == *name;
+    if is_compared && is_hit(BASE_STRATEGY) {
+        // Every strategy's difference is from the base.
+        for row in results.comparison.iter_mut().filter(|row| row.metric == "capital") {
+            (row.difference_std_error, row.trade_off_std_error) = (None, None);
+        }
+    }
     clear!(
         comparison,
         |row| is_compared && row.metric == "capital",
@@ -151,43 +177,93 @@ fn rough_prices(run: &Run, results: &mut Results) {
     }
 }
 
+/// The whole's `measure` under the strategy with this `name`, from its game or else from the comparison.
+fn capital_of(study: &Study, results: &Results, name: &str, measure: &Measure) -> Option<Estimate> {
+    let of_game = results
+        .coalition_values
+        .iter()
+        .rfind(|row| row.strategy == name && row.measure == measure.name);
+    let compared = || {
+        let is_compared = study.measures[study.comparison.measure] == *measure;
+        let row = results
+            .comparison
+            .iter()
+            .find(|row| is_compared && row.strategy == name && row.metric == "capital")?;
+        Some(Estimate { value: row.value, std_error: row.std_error })
+    };
+    of_game.map(|row| Estimate { value: row.value, std_error: row.std_error }).or_else(compared)
+}
+
+/// Warns of the rare losses in each entity's own capital, and withholds its error.
+fn add_for_members(case: &Case, paths: u64, results: &mut Results) {
+    let (study, mut found) = (&*case.study, Vec::new());
+    for row in results.entity_capital.iter_mut().filter(|row| row.strategy == case.name) {
+        let Some(at) = study.members().iter().position(|one| one.entity.name == row.entity) else {
+            continue;
+        };
+        let measure = study.members()[at].measures.iter().find(|one| one.name == row.measure);
+        let capital = Estimate { value: row.required, std_error: row.std_error };
+        if let Some(warning) =
+            measure.and_then(|one| rare_losses(study, Some(at), one, paths, capital))
+        {
+            row.std_error = None;
+            found.push(warning);
+        }
+    }
+    found.into_iter().for_each(|warning| results.warn_of(&case.name, warning));
+}
+
+/// The same for the capital that each treaty saves, which rests on the losses that it takes away.
+fn add_for_treaties(case: &Case, paths: u64, capital: Estimate, results: &mut Results) {
+    let (study, mut found) = (&*case.study, Vec::new());
+    let measure = &study.measures[study.comparison.measure];
+    let is_saving = |row: &&mut TreatyRow| row.strategy == case.name && row.item == "capital_saved";
+    for row in results.treaties.iter_mut().filter(is_saving) {
+        let is_own = |one: &Treaty| (study.cedant(one), &one.name) == (&row.entity, &row.treaty);
+        let Some(at) = study.entity.treaties.iter().position(is_own) else { continue };
+        let std_error = row.std_error.zip(capital.std_error).map(|(own, of_whole)| own + of_whole);
+        let without = Estimate { value: capital.value + row.value, std_error };
+        if let Some(warning) = rare_losses(&study.without_treaty(at), None, measure, paths, without)
+        {
+            row.std_error = None;
+            found.push(
+                warning
+                    .kind
+                    .about(&row.treaty, format!("without `{}`, {}", row.treaty, warning.message)),
+            );
+        }
+    }
+    found.into_iter().for_each(|warning| results.warn_of(&case.name, warning));
+}
+
 pub(super) fn add(run: &Run, results: &mut Results) {
     let (study, paths) = (&run.study, run.plan.paths);
     rough_prices(run, results);
-    for case in &run.cases {
-        for measure in &study.measures {
-            let whole = results
-                .coalition_values
-                .iter()
-                .rfind(|row| row.strategy == case.name && row.measure == measure.name);
-            let Some(capital) =
-                whole.map(|row| Estimate { value: row.value, std_error: row.std_error })
-            else {
-                continue;
-            };
+    for case in run.cases.iter().take(MOST_EXAMINED) {
+        for (at, measure) in study.measures.iter().enumerate() {
+            let Some(capital) = capital_of(study, results, &case.name, measure) else { continue };
             if case.name == BASE_STRATEGY && measure == study.headline_measure() {
                 thin_tables(study, capital).into_iter().for_each(|warning| results.warn(warning));
             }
-            if let Some(warning) = rare_losses(&case.study, measure, paths, capital) {
+            if let Some(warning) = rare_losses(&case.study, None, measure, paths, capital) {
                 results.warn_of(&case.name, warning);
-                // A strategy with no game of its own is judged by the base.
-                let has_game = |name: &str| {
-                    run.cases.iter().any(|one| {
-                        one.name == name && one.study.scope == tailrace_study::Scope::All
-                    })
-                };
+                // A strategy that is not examined is judged by the base.
+                let is_examined =
+                    |name: &str| run.cases.iter().take(MOST_EXAMINED).any(|one| one.name == name);
                 withhold(
                     study,
                     measure,
-                    |name| name == case.name || case.name == BASE_STRATEGY && !has_game(name),
+                    |name| name == case.name || case.name == BASE_STRATEGY && !is_examined(name),
                     results,
                 );
+            } else if at == study.comparison.measure {
+                add_for_treaties(case, paths, capital, results);
             }
         }
+        add_for_members(case, paths, results);
     }
-    if study.scenarios_to_cover().is_some_and(|scenarios| paths < scenarios)
-        && !study.skewed_files(paths).is_empty()
-    {
+    let is_part = study.scenarios_to_cover().is_some_and(|scenarios| paths < scenarios);
+    if is_part && !study.skewed_files(paths).is_empty() || !study.unfair_halves().is_empty() {
         study.every_measure().for_each(|measure| withhold(study, measure, |_| true, results));
     }
 }

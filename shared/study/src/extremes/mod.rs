@@ -1,9 +1,12 @@
 //! What a study's own distributions and tables say of losses too rare for a run to show.
 
+mod coincidences;
 mod net;
 mod sources;
 
-use crate::{EventTable, Events, Study};
+use tailrace_risk::Distortion;
+
+use crate::{EventTable, Events, Measure, Statistic, Study};
 use sources::{Kind, Sizes, Source};
 
 /// A loss that is past every limit. What is still above [`STILL_BOUNDLESS`] of it has no limit either.
@@ -21,6 +24,22 @@ pub(crate) struct PowerTail {
     pub(crate) label: String,
     /// Moments of this order and above are infinite.
     pub(crate) index: f64,
+}
+
+impl PowerTail {
+    /// Whether its moment of this order is infinite.
+    pub(crate) fn lacks(&self, order: f64) -> bool {
+        self.index <= order * (1.0 + 1e-12)
+    }
+}
+
+/// A tail must have an index above this for the measure to be finite.
+pub(crate) fn order_of(measure: &Measure) -> f64 {
+    match measure.statistic {
+        Statistic::StdDev | Statistic::Variance => 2.0,
+        Statistic::Distorted(Distortion::ProportionalHazards(exponent)) => 1.0 / exponent,
+        _ => 1.0,
+    }
 }
 
 /// One step of a curve of exceedance.
@@ -151,7 +170,18 @@ impl Study {
 
     /// For each source, the losses in the first `years` that a run of this many `paths` can expect to
     /// meet no more than `times` in all.
-    pub fn rare_losses(&self, years: usize, paths: u64, times: f64) -> Vec<RareLosses> {
+    /// They are the whole's, or those of the `member` with this index in its own currency.
+    pub fn rare_losses(
+        &self,
+        member: Option<usize>,
+        years: usize,
+        paths: u64,
+        times: f64,
+    ) -> Vec<RareLosses> {
+        let kept = |source: &Source, size: f64| {
+            let passage = self.pass(source, size);
+            member.map_or(passage.net, |at| passage.by_member[at] / self.rate(at))
+        };
         let of_source = |source: &Source| {
             let table = if let Sizes::Table(table, _) = source.sizes { Some(table) } else { None };
             // Years that are taken in turn are scenarios, which have their own check.
@@ -160,7 +190,7 @@ impl Study {
             }
             let draws = if source.kind == Kind::Reserves { 1.0 } else { years as f64 };
             let sizes = self.rare_sizes(source, times / paths as f64 / draws);
-            let net: Vec<f64> = sizes.iter().map(|size| self.pass(source, size.loss).net).collect();
+            let net: Vec<f64> = sizes.iter().map(|size| kept(source, size.loss)).collect();
             let stair = |(ends, size): (&[f64], &Entry)| Stair {
                 chance: (size.chance * draws).min(1.0),
                 from: ends[0],
@@ -179,7 +209,19 @@ impl Study {
                 is_heavy: matches!(source.sizes, Sizes::Drawn(by_year, _) if by_year[0].tail_index() <= HEAVY_INDEX),
             })
         };
-        self.sources().iter().filter_map(of_source).collect()
+        let sources = self.sources();
+        let is_borne = |source: &&Source| {
+            member.is_none_or(|at| source.lines.iter().all(|line| self.owner(line.0) == at))
+        };
+        let together = sources.iter().filter(is_borne).flat_map(|source| {
+            self.coincidences(
+                source,
+                years,
+                times / paths as f64,
+                member.map_or(1.0, |at| self.rate(at)),
+            )
+        });
+        sources.iter().filter_map(of_source).chain(together).collect()
     }
 
     /// Each year-event table that is drawn at random, with its net loss at this `chance` of being exceeded.
@@ -199,11 +241,15 @@ impl Study {
         self.sources().iter().filter_map(of_source).collect()
     }
 
-    /// The heaviest tail among the sources of which `share` picks a part that has no limit.
-    fn heaviest(&self, share: impl Fn(&net::Passage) -> f64) -> Option<PowerTail> {
+    /// The heaviest tail, in the first `years`, among the sources of which `share` picks a part that has no limit.
+    fn heaviest(&self, years: usize, share: impl Fn(&net::Passage) -> f64) -> Option<PowerTail> {
         let of_source = |source: &Source| {
             let Sizes::Drawn(by_year, count) = source.sizes else { return None };
-            let index = by_year.iter().map(|one| one.tail_index()).fold(f64::INFINITY, f64::min);
+            let index = by_year
+                .iter()
+                .take(years)
+                .map(|one| one.tail_index())
+                .fold(f64::INFINITY, f64::min);
             let gross = BOUNDLESS * source.lines.iter().map(|line| line.1).sum::<f64>();
             let is_boundless =
                 || gross > 0.0 && share(&self.pass(source, BOUNDLESS)) > STILL_BOUNDLESS * gross;
@@ -214,27 +260,41 @@ impl Study {
     }
 
     /// The heaviest tail that the company or group keeps, or gets back when a reinsurer defaults.
-    pub(crate) fn retained_tail(&self) -> Option<PowerTail> {
-        self.heaviest(|passage| passage.net + passage.at_risk)
+    pub(crate) fn retained_tail(&self, years: usize) -> Option<PowerTail> {
+        self.heaviest(years, |passage| passage.net + passage.at_risk.iter().sum::<f64>())
     }
 
     /// The heaviest tail that is left in the own accounts of the member with this index.
-    pub(crate) fn tail_of_member(&self, member: usize) -> Option<PowerTail> {
-        self.heaviest(|passage| passage.by_member[member])
+    pub(crate) fn tail_of_member(&self, member: usize, years: usize) -> Option<PowerTail> {
+        self.heaviest(years, |passage| passage.by_member[member])
     }
 
     /// The heaviest tail that one layer of one treaty takes.
     pub(crate) fn ceded_tail(&self, treaty: usize, layer: usize) -> Option<PowerTail> {
-        self.heaviest(|passage| passage.recoveries[treaty].get(layer).copied().unwrap_or(0.0))
+        self.heaviest(self.years, |passage| {
+            passage.recoveries[treaty].get(layer).copied().unwrap_or(0.0)
+        })
     }
 
     /// The moments of the whole's net results are infinite from this order up.
     pub fn net_tail_index(&self) -> f64 {
-        self.retained_tail().map_or(f64::INFINITY, |tail| tail.index)
+        self.retained_tail(self.years).map_or(f64::INFINITY, |tail| tail.index)
+    }
+
+    /// Whether the whole's `measure` is infinite in theory.
+    pub fn is_infinite(&self, measure: &Measure) -> bool {
+        self.retained_tail(measure.variable.year).is_some_and(|tail| tail.lacks(order_of(measure)))
+    }
+
+    /// The study as far as its losses go, without the treaty that has this index.
+    pub fn without_treaty(&self, treaty: usize) -> Study {
+        let mut study = self.alone();
+        study.entity.treaties.remove(treaty);
+        study
     }
 
     /// The same for its losses before reinsurance.
     pub fn gross_tail_index(&self) -> f64 {
-        self.heaviest(|_| f64::INFINITY).map_or(f64::INFINITY, |tail| tail.index)
+        self.heaviest(self.years, |_| f64::INFINITY).map_or(f64::INFINITY, |tail| tail.index)
     }
 }

@@ -9,8 +9,8 @@ pub(super) struct Passage {
     pub(super) net: f64,
     /// The same, by the member that has it.
     pub(super) by_member: Vec<f64>,
-    /// What reinsurers that can default pay.
-    pub(super) at_risk: f64,
+    /// By reinsurer, what would be lost if it defaulted. It is 0 for one that never does.
+    pub(super) at_risk: Vec<f64>,
     /// By treaty and layer, what each pays.
     pub(super) recoveries: Vec<Vec<f64>>,
 }
@@ -66,7 +66,8 @@ impl Study {
         let holding =
             |&(line, unit): &(usize, f64)| Holding { line, assumer: None, amount: unit * size };
         let mut holdings: Vec<Holding> = source.lines.iter().map(holding).collect();
-        let (mut at_risk, mut recoveries) = (0.0, vec![Vec::new(); self.entity.treaties.len()]);
+        let (mut at_risk, mut recoveries) =
+            (vec![0.0; self.entity.reinsurers.len()], vec![Vec::new(); self.entity.treaties.len()]);
         let (mut last, mut subject) = (None::<&Treaty>, 0.0);
         for (treaty, paid) in self.entity.treaties.iter().zip(&mut recoveries) {
             let left: f64 =
@@ -85,13 +86,13 @@ impl Study {
                 holding.amount -= amount;
             }
             holdings.extend(assumed);
-            let reinsurer = treaty.reinsurer.map(|at| &self.entity.reinsurers[at]);
-            if reinsurer.is_some_and(|one| {
-                one.recovery_rate < 1.0
-                    && (one.default_probability > 0.0
-                        || one.stress.is_some_and(|stress| stress.1 > 0.0))
-            }) {
-                at_risk += left * share;
+            if let Some(at) = treaty.reinsurer {
+                let reinsurer = &self.entity.reinsurers[at];
+                if reinsurer.default_probability > 0.0
+                    || reinsurer.stress.is_some_and(|stress| stress.1 > 0.0)
+                {
+                    at_risk[at] += left * share * (1.0 - reinsurer.recovery_rate);
+                }
             }
         }
         let mut by_member = vec![0.0; self.companies().count()];

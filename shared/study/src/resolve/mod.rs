@@ -192,6 +192,7 @@ impl Resolver<'_> {
         self.sample_files(&mut study);
         // Stand-ins for refused values would only raise false doubts.
         if !self.problems.has_errors() {
+            self.choose_finite_risk(&mut study);
             self.refuse_infinite_figures(&study);
             self.warn_of_doubts(&study);
         }

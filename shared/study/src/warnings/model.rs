@@ -43,7 +43,7 @@ super::kinds! { OF_MODEL;
 
     DEFAULT_AFTER_HORIZON "default_after_horizon"
     "With reinsurers' defaults until their recoveries are all paid, the leading measure is more than a quarter higher."
-    "Give the reinsurer `default_over_run_off = true`."
+    "Give the reinsurer `default_over_run_off = true`, and the measure `variable = \"ultimate_surplus\"`."
 
     WEAK_INTERNAL_REINSURER "weak_internal_reinsurer"
     "An entity that reinsures another is ruined on more than 1% of paths, and more than twice as often as its cedant, which still collects in full."
