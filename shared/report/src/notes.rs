@@ -148,6 +148,18 @@ pub fn notes(run: &Run) -> Vec<String> {
     if study.members().iter().any(|member| member.support.is_some()) {
         notes.push("a supported entity's own capital counts on its parent's support, which cuts off its worst falls. Alone it would need more.".into());
     }
+    let reacts = |member: &tailrace_study::Member| {
+        member.support.is_some()
+            || member.entity.tax_rate > 0.0
+            || member.entity.dividends.may_be_paid()
+    };
+    if study
+        .group
+        .as_ref()
+        .is_some_and(|group| group.has_internal_default && group.members.iter().any(reacts))
+    {
+        notes.push("what an entity cannot recover within the group is written down after the year's tax, dividends and support. It earns no tax relief, cuts no dividend and draws no support, so that entity's own surplus is on the low side.".into());
+    }
     if study.formulas.as_ref().is_some_and(|formulas| formulas.is_illustrative) {
         notes.push("the formulas use illustrative factors for some lines, so they are not the regulator's or the agencies' own figures.".into());
     }

@@ -29,19 +29,19 @@ fn lost<S: Isa>(claim: Real<S>, all: Real<S>, surplus: Real<S>) -> Real<S> {
 impl GroupModel {
     /// Fills what each member cannot recover at the end of `year`.
     pub(super) fn pass_deficits_back<S: Isa>(&self, year: usize, ledger: &mut GroupLedger<S>) {
-        let GroupLedger { members, ceded, .. } = ledger;
+        let GroupLedger { members, ceded, arrears, .. } = ledger;
         vectorized!(S, {
-            // A claim is all that has been paid and all that is owed, here in the assumer's currency.
+            // A claim is what is owed, with the year's payments and any arrears. `owed` is in the assumer's currency.
             let (mut claims, mut owed) = (Vec::new(), vec![OnEachBasis::zero(); members.len()]);
-            for (&(cedant, assumer), effects) in self.pairs.iter().zip(&*ceded) {
-                let (mut paid, now) = (Real::zero(), &effects[year]);
-                for effect in &effects[1..=year] {
-                    paid -= effect.net_paid_losses;
-                }
+            for ((&(cedant, assumer), effects), due) in
+                self.pairs.iter().zip(&*ceded).zip(&mut *arrears)
+            {
+                let now = &effects[year];
+                *due = if year == 1 { Real::zero() } else { *due } - now.net_paid_losses;
                 let claim = OnEachBasis {
-                    statutory: (paid - now.loss_reserves).max(0.0),
-                    ultimate: (paid - now.ultimate_reserves).max(0.0),
-                    economic: (paid - now.discounted_reserves).max(0.0),
+                    statutory: (*due - now.loss_reserves).max(0.0),
+                    ultimate: (*due - now.ultimate_reserves).max(0.0),
+                    economic: (*due - now.discounted_reserves).max(0.0),
                 };
                 let cross = members[cedant].dealings[year].exchange_rate
                     / members[assumer].dealings[year].exchange_rate;
@@ -63,6 +63,10 @@ impl GroupModel {
                     member.unrecoverable[year] = own;
                     member.dealings[year].unrecoverable = own.statutory;
                 }
+            }
+            // What has been paid in full is settled for good.
+            for (&(_, assumer), due) in self.pairs.iter().zip(arrears) {
+                *due = lost(*due, owed[assumer].statutory, members[assumer].solo(year).surplus);
             }
         })
     }

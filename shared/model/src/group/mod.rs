@@ -95,6 +95,8 @@ pub(crate) struct GroupLedger<S: Isa> {
     pub(crate) members: Vec<Entity<S>>,
     /// By pair and year, what its treaties add to the cedant's flows.
     ceded: Vec<Vec<Flows<S>>>,
+    /// By pair, the recoveries that have fallen due and that the assumer could not pay.
+    arrears: Vec<Real<S>>,
     /// By year, what is counted twice when the members' flows are added up, in the group's currency.
     doubled: Vec<Flows<S>>,
     /// Room to work in. The first is by member and year, and the rest by member.
@@ -165,6 +167,7 @@ impl GroupModel {
             members: (0..count).map(entity).collect(),
             ceded: vec![flows.clone(); self.pairs.len()],
             before_pooling: vec![flows.clone(); count],
+            arrears: vec![Real::zero(); self.pairs.len()],
             books: Vec::with_capacity(count),
             earned: Vec::with_capacity(count),
             transfers: vec![[Transfers::none(); 2]; count],
