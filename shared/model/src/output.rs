@@ -162,11 +162,11 @@ impl Output {
             ),
             Self::PlayerProfits => (
                 "p0`, `p1`, … `p5",
-                "That player's profit before tax by the variable's year, and on its basis. It leaves out interest on capital. With a measure of `net_losses` on basis `zero`, `l0`, `l1`, … follow, with each player's own.",
+                "That player's profit before tax by the variable's year, and on its basis. It leaves out interest on capital. On basis `zero`, `l0`, `l1`, … may follow. They have each player's own `net_losses`, or else its part of its entity's outside dividends and loss on exchange.",
             ),
             Self::Segments => (
                 "s0`, `s1`, … `s15",
-                "The priced measure's loss: first the whole company's, and then without each row of `accident_year_allocations`.",
+                "The priced measure's loss: first the whole company's, and then without each row of `accident_year_allocations`. On basis `zero`, `own0`, `own1`, … follow, with each row's own part of that loss.",
             ),
             Self::Frictions => (
                 "line0`, `line1`, … `line4",
@@ -189,12 +189,18 @@ impl Output {
                 study.design.coalitions().iter().map(|one| format!("c{}", one.0)).collect()
             }
             Self::PlayerProfits => {
-                let of_losses = if study.credits_net_losses() { study.players.len() } else { 0 };
+                let of_losses = if study.credits_other_losses() { study.players.len() } else { 0 };
                 let (profits, losses): (Vec<String>, _) =
                     (counted("p", study.players.len()), counted("l", of_losses));
                 [profits, losses].concat()
             }
-            Self::Segments => counted("s", 1 + study.entity.segments().len()),
+            Self::Segments => {
+                let (losses, own): (Vec<String>, _) = (
+                    counted("s", 1 + study.entity.segments().len()),
+                    counted("own", study.credited_segments().len()),
+                );
+                [losses, own].concat()
+            }
             Self::Frictions => counted("line", study.entity.lines.len()),
             Self::Factors => counted("f", 8),
             Self::Opening if study.formulas.is_some() => Self::Formulas.column_names(study),

@@ -1,7 +1,9 @@
 //! Meyers's `accident_year_allocations` and `prices`, from `segments` and `line_costs`.
 
-use tailrace_risk::pricing::financing::{Costs, Reserve, capital_schedule, scaled_marginal};
-use tailrace_risk::{Brief, Figure, Findings, Share};
+use tailrace_risk::pricing::financing::{
+    Costs, Reserve, capital_schedule, credited_marginal, scaled_marginal,
+};
+use tailrace_risk::{Brief, Figure, Findings, Question, Share};
 use tailrace_store::tables::{AccidentYearRow, BASE_STRATEGY, PriceRow, Results};
 use tailrace_study::{Player, Pricing, Study, warnings};
 
@@ -148,11 +150,26 @@ fn price(
 
 pub(crate) fn brief(study: &Study) -> Result<Brief, Error> {
     let measure = &study.measures[study.pricing.as_ref().map_or(0, |pricing| pricing.measure)];
-    Ok(Brief::of(
-        (0..=study.entity.segments().len())
-            .map(|series| question(measure, series))
-            .collect::<Result<_, _>>()?,
-    ))
+    let count = 1 + study.entity.segments().len();
+    let mut questions: Vec<Question> =
+        (0..count).map(|series| question(measure, series)).collect::<Result<_, _>>()?;
+    // To credit the segments takes the mean of every series.
+    if !study.credited_segments().is_empty() {
+        questions.extend(Question::means(0..2 * count - 1));
+    }
+    Ok(Brief::of(questions))
+}
+
+/// By segment, its part of the capital that was `found`.
+fn shares(study: &Study, multiple: f64, found: &Findings) -> Vec<Share> {
+    let figures: Vec<Figure> = found.answers.iter().map(|one| &one.figure * multiple).collect();
+    let (capitals, means) = figures.split_at(1 + study.entity.segments().len());
+    if means.is_empty() {
+        return scaled_marginal(&capitals[0], &capitals[1..]);
+    }
+    let centred: Vec<Figure> =
+        capitals.iter().zip(means).map(|(capital, mean)| capital - mean).collect();
+    credited_marginal(&capitals[0], &centred, &means[capitals.len()..])
 }
 
 /// Returns the whole cost of financing, if the capital can be shared out.
@@ -164,9 +181,7 @@ pub(crate) fn add(
 ) -> Option<Figure> {
     let pricing = study.pricing.as_ref()?;
     let (given, segments) = (&study.measures[pricing.measure], study.entity.segments());
-    let capitals: Vec<Figure> =
-        found.answers.iter().map(|one| &one.figure * given.multiple.unwrap_or(1.0)).collect();
-    let shares = scaled_marginal(&capitals[0], &capitals[1..]);
+    let shares = shares(study, given.multiple.unwrap_or(1.0), found);
     let rows = segments
         .iter()
         .zip(&shares)

@@ -51,9 +51,20 @@ impl LineCosts {
         &self.gross_losses - &self.recoveries + &self.defaults
     }
 
+    /// A new accident year holds as little capital in later years as today's covered reserves do, so it
+    /// must pay for such covers too. Where it will have more unpaid than they have, the cost grows in step.
+    fn scale_of_reserve_covers(&self, line: &Line) -> f64 {
+        let unpaid: f64 = discounted_unpaid(&line.payment_pattern, 0.0).iter().skip(1).sum();
+        let (later, today) = (self.net_losses().value * unpaid, line.opening_reserve());
+        if today > 0.0 { (later / today).max(1.0) } else { 1.0 }
+    }
+
     /// The cost of all the line's reinsurance, after tax.
     pub(crate) fn of_reinsurance(&self, line: &Line, pricing: &Pricing) -> Figure {
-        let mut cost = &self.reinsurance + &self.defaults + &self.reserve_covers;
+        let scale = self.scale_of_reserve_covers(line);
+        let (reserve_covers, reserve_recoveries) =
+            (&self.reserve_covers * scale, &self.reserve_recoveries * scale);
+        let mut cost = &self.reinsurance + &self.defaults + reserve_covers;
         if pricing.discounts_recoveries {
             let rate = pricing.rates.investment_return;
             let (unpaid, discounted) = (
@@ -72,9 +83,12 @@ impl LineCosts {
             } else {
                 0.0
             };
-            cost = cost
-                + (&self.recoveries - &self.defaults) * discount(0)
-                + &self.reserve_recoveries * of_reserves;
+            // Prices are paid in the middle of year 1, as they are in the accounts.
+            let recoveries = &self.recoveries - &self.defaults;
+            let price = cost + &recoveries + &reserve_recoveries;
+            cost = price / (1.0 + rate).sqrt()
+                - recoveries * (1.0 - discount(0))
+                - reserve_recoveries * (1.0 - of_reserves);
         }
         cost * (1.0 - pricing.tax_rate)
     }

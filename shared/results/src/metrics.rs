@@ -13,7 +13,9 @@ pub(crate) enum Metric {
     Column(&'static str),
     /// An opening figure less a column.
     Fall(f64, &'static str),
-    /// The same, or 0 if that is more.
+    /// That, less the year's dividends to owners.
+    FallBeforeDividends(f64, [&'static str; 2]),
+    /// An opening figure less a column, or 0 if that is more.
     Shortfall(f64, &'static str),
     /// A ratio, and the column that must be above 0 for it to have a value.
     Ratio([&'static str; 2]),
@@ -53,7 +55,7 @@ impl Metric {
             | Self::Fall(_, column)
             | Self::Shortfall(_, column)
             | Self::EverBeyond(_, column) => std::slice::from_ref(column),
-            Self::Ratio(columns) => columns,
+            Self::Ratio(columns) | Self::FallBeforeDividends(_, columns) => columns,
             Self::CombinedRatio => &RATIO_COLUMNS,
             Self::LowestSolvency(columns) | Self::Impaired(_, columns) => columns,
             Self::Below(_) => &["surplus"],
@@ -99,6 +101,10 @@ impl Metric {
         match self {
             Self::Column(_) => cells.series(last, columns[0]),
             Self::Fall(opening, _) => values.map(|value| opening - value).collect(),
+            Self::FallBeforeDividends(opening, _) => {
+                let with_dividends = values.zip(cells.get(last, columns[1]));
+                with_dividends.map(|(value, paid)| opening - value - paid.max(0.0)).collect()
+            }
             Self::Shortfall(opening, _) => values.map(|value| (opening - value).max(0.0)).collect(),
             Self::Below(floor) => values.map(|value| (value < floor).into()).collect(),
             Self::Ratio(_) => values

@@ -32,7 +32,7 @@ pub(crate) fn brief(study: &Study) -> Result<Brief, Error> {
     Ok(Brief::of((0..study.variables().len() * columns(study)).flat_map(of_series).collect()))
 }
 
-/// The series of each variable: a profit for each player, and then any net losses.
+/// The series of each variable: a profit for each player, and then any other losses.
 fn columns(study: &Study) -> usize {
     Output::PlayerProfits.column_names(study).len()
 }
@@ -52,7 +52,15 @@ pub(crate) fn expected_losses(
         };
         match measure.variable.quantity {
             Quantity::NetLosses => mean(first + players + at).clone(),
-            _ => mean(first + at) * (study.company(player.member.unwrap_or(0)).tax_rate - 1.0),
+            _ => {
+                let of_profit =
+                    mean(first + at) * (study.company(player.member.unwrap_or(0)).tax_rate - 1.0);
+                if study.credits_other_losses() {
+                    of_profit + mean(first + players + at)
+                } else {
+                    of_profit
+                }
+            }
         }
     };
     study.players.iter().enumerate().map(of_player).collect()
@@ -74,6 +82,8 @@ pub(crate) fn describe(
         };
         let profits =
             answers.chunks(statistics.len()).skip(variable_of(study, measure) * columns(study));
+        let whole = if measure.is_capital() { game.whole().value.abs() } else { 0.0 };
+        let size = crate::size_of(study) + whole;
         for allocation in &game.allocations {
             for ((player, part), profits) in
                 study.players.iter().zip(&allocation.shares).zip(profits.clone())
@@ -83,8 +93,7 @@ pub(crate) fn describe(
                     true => part.capital.clone(),
                     false => part.share.as_ref().map(|share| share * held),
                 };
-                let least = (NEARLY_NONE * profits[1].figure.value)
-                    .max(ROUNDING * (crate::size_of(study) + game.whole().value.abs()));
+                let least = (NEARLY_NONE * profits[1].figure.value).max(ROUNDING * size);
                 let Some(capital) = capital
                     .filter(|capital| capital.is_clearly_positive() && capital.value > least)
                 else {

@@ -47,7 +47,12 @@ type Entry = (&'static str, Metric, Report);
 
 fn of_balance_sheets(study: &Study, held: f64, opening: &BTreeMap<String, f64>) -> Vec<Entry> {
     let adequacy = &study.adequacy;
-    let economic_fall = Metric::Fall(opening["economic_surplus"], "economic_surplus");
+    let economic = opening["economic_surplus"];
+    let economic_fall = Metric::Fall(economic, "economic_surplus");
+    let one_year_fall = match study.measures_before_dividends {
+        true => Metric::FallBeforeDividends(economic, ["economic_surplus", "dividends"]),
+        false => economic_fall,
+    };
     let figures = [
         "surplus",
         "ultimate_surplus",
@@ -73,7 +78,7 @@ fn of_balance_sheets(study: &Study, held: f64, opening: &BTreeMap<String, f64>) 
         ),
         ("policyholder_deficit", Metric::Shortfall(0.0, "surplus"), Report::OverLosses),
         ("default_loss", Metric::Shortfall(held, "surplus"), Report::OverSurplus),
-        ("economic_var", economic_fall, Report::OneYearVar),
+        ("economic_var", one_year_fall, Report::OneYearVar),
     ]);
     let declines = adequacy.declines.iter().filter(|_| held > 0.0);
     all.extend(declines.map(|&share| {

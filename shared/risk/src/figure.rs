@@ -103,8 +103,8 @@ impl Figure {
         Figure::traced(0.0, trace.collect(), false)
     }
 
-    /// The scatter of its influences.
-    pub(crate) fn scatter(&self) -> f64 {
+    /// The scatter of its influences: its error before any allowance for outcomes that were not seen.
+    pub fn scatter(&self) -> f64 {
         self.measured_error.unwrap_or_else(|| total(&self.trace, |x| x * x).sqrt())
     }
 

@@ -282,11 +282,36 @@ impl Study {
         measure.keeps_mean() && self.players.len() > 1 && self.non_members == NonMembers::Expected
     }
 
-    /// Whether any such measure is of net losses, so that each player's own must be known.
-    pub fn credits_net_losses(&self) -> bool {
-        self.measures
-            .iter()
-            .any(|one| self.credits_players(one) && one.variable.quantity == Quantity::NetLosses)
+    /// Whether any such measure needs more of each player than its profit: its net losses, or its part of
+    /// what its entity's capital loses.
+    pub fn credits_other_losses(&self) -> bool {
+        let needs_more =
+            |one: &Measure| one.variable.quantity == Quantity::NetLosses || self.group.is_some();
+        self.measures.iter().any(|one| self.credits_players(one) && needs_more(one))
+    }
+
+    /// The share that the player with this index has of its entity's capital account. The assets have it
+    /// all, and without them the players share it equally.
+    pub fn share_of_capital(&self, player: usize) -> f64 {
+        let own = &self.players[player];
+        let fellows = self.players.iter().filter(|one| one.member == own.member);
+        match fellows.clone().any(|one| one.has_assets) {
+            true => own.has_assets.into(),
+            false => 1.0 / fellows.count() as f64,
+        }
+    }
+
+    /// The segments of `[pricing]`, if its measure credits each with its own expected result.
+    pub fn credited_segments(&self) -> Vec<Player> {
+        let is_credited = |pricing: &crate::Pricing| {
+            self.measures.get(pricing.measure).is_some_and(Measure::keeps_mean)
+                && self.non_members == NonMembers::Expected
+        };
+        if self.pricing.as_ref().is_some_and(is_credited) {
+            self.entity.segments()
+        } else {
+            Vec::new()
+        }
     }
 
     /// The number of coalitions that are valued.

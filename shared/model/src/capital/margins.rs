@@ -64,15 +64,16 @@ fn margin<S: Isa>(
 type Point<S> = (Real<S>, Real<S>);
 
 /// The line's margin at `anchor`, and its slope. With `follows_shortfall`, the line keeps to where
-/// the path fails, as near to `anchor` as it does.
+/// the path fails, as near to `anchor` as it does. `size` is that of the company's amounts.
 #[inline(always)]
 fn line<S: Isa>(
     anchor: f64,
+    size: f64,
     follows_shortfall: bool,
     margin_at: &mut dyn FnMut(Real<S>) -> Real<S>,
 ) -> (Real<S>, Real<S>) {
     let (anchor, unraised) = (Real::<S>::splat(anchor), margin_at(anchor.into()));
-    let reach = unraised.abs().max(anchor).max(1e-9);
+    let reach = unraised.abs().max(anchor).max((1e-6 * size).max(1e-9));
     // A dividend can hold a margin at exactly 0. Raising it a little finds where that starts.
     let (tolerance, raise) = (reach * TOLERANCE, reach * (2.0 * TOLERANCE));
     let start = unraised + raise;
@@ -133,7 +134,12 @@ impl<S: Isa> Company<'_, S> {
                     true => as_held.below(0.0).select(1.0, 0.0),
                     false => (-as_held).max(0.0),
                 };
-                let (margin, slope) = line(pilot.anchor(study, row), !is_chance, margin_at);
+                let (margin, slope) = line(
+                    pilot.anchor(study, row),
+                    study.entity.opening.total_assets.abs(),
+                    !is_chance,
+                    margin_at,
+                );
                 let net_losses = self.statements[target.variable.year].net_losses;
                 let all = Margin { failure, net_losses, margin, slope };
                 block.put(Output::Margins, self.first_path, row, 0, &all.fields());

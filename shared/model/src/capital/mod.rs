@@ -34,6 +34,8 @@ use crate::{Block, Output};
 
 pub(crate) struct CapitalModel {
     players: Vec<Holding>,
+    /// The priced segments, if each is credited with its own expected result.
+    credited_segments: Vec<Holding>,
     cover_shares: CoverShares,
     /// The sources of events. Then, for the whole and each of a group's members, the lines whose events it bears.
     perils: Vec<usize>,
@@ -110,6 +112,11 @@ impl CapitalModel {
         CapitalModel {
             players: study
                 .players
+                .iter()
+                .map(|one| Holding::of([one].into_iter(), study))
+                .collect(),
+            credited_segments: study
+                .credited_segments()
                 .iter()
                 .map(|one| Holding::of([one].into_iter(), study))
                 .collect(),
@@ -204,6 +211,9 @@ impl<S: Isa> Company<'_, S> {
         }
         if block.wants(Output::PlayerProfits) {
             self.player_profits(work, block);
+        }
+        if let Some(pricing) = study.pricing.as_ref().filter(|_| block.wants(Output::Segments)) {
+            self.segment_losses(study.measures[pricing.measure].variable, work, block);
         }
         if block.wants(Output::LineCosts) {
             self.line_costs(&work.lines, block);

@@ -5,10 +5,12 @@
 
 use tailrace_math::{Isa, Real, vectorized};
 use tailrace_risk::pricing::friction::cost_at;
-use tailrace_study::Quantity;
+use tailrace_study::{Quantity, Variable};
 
 use super::{Company, Workings};
 use crate::accounts::Statement;
+use crate::coalitions::Holding;
+use crate::group::Entity;
 use crate::record::record;
 use crate::underwriting::Flows;
 use crate::{Block, Output, Pilot};
@@ -36,7 +38,7 @@ record! {
     struct Valued {
         /// The state-price deflator.
         deflator: Ratio,
-        /// Underwriting income and the investments' whole return at market value, before tax.
+        /// Underwriting income and the investments' whole return at market value, before tax. Under `value.basis = "economic"`, reserves are discounted.
         ideal_profit: Money,
         /// What that profit costs in friction.
         frictional_cost: Money,
@@ -55,6 +57,16 @@ record! {
 
 /// A company's statements and underwriting, by year.
 type Kept<'a, S> = (&'a [Statement<S>], &'a [Flows<S>]);
+
+/// The true cost of all that these `flows` have paid and owe by the end of `year`.
+#[inline(always)]
+fn net_losses<S: Isa>(flows: &[Flows<S>], year: usize) -> Real<S> {
+    let mut losses = flows[year].ultimate_reserves;
+    for flows in &flows[1..=year] {
+        losses += flows.net_paid_losses;
+    }
+    losses
+}
 
 impl<S: Isa> Company<'_, S> {
     #[inline(always)]
@@ -119,43 +131,111 @@ impl<S: Isa> Company<'_, S> {
         profit
     }
 
+    /// Fills `work.held` with the flows of one player's lines and reserves.
+    #[inline(always)]
+    fn hold(&self, player: &Holding, work: &mut Workings<S>) {
+        for (year, held) in work.held.iter_mut().enumerate() {
+            *held = Flows::zero();
+            for (line, _) in work.lines.iter().zip(&player.lines).filter(|one| *one.1) {
+                held.add(&line[year]);
+            }
+            for &(line, at, is_held) in &player.exceptions {
+                let reserve = &self.gross(line).reserves_apart[at].flows[year];
+                held.add_times(reserve, if is_held { 1.0 } else { -1.0 });
+            }
+        }
+    }
+
+    /// A player's profit, where `held` are its flows and `kept` are its company's accounts.
+    #[inline(always)]
+    fn profit(
+        &self,
+        player: &Holding,
+        held: &[Flows<S>],
+        kept: Kept<S>,
+        variable: Variable,
+    ) -> Real<S> {
+        let mut profit = self.underwriting_profit(held, variable.quantity, variable.year);
+        if player.assets != 0 {
+            profit += self.investment_profit(kept, variable.quantity, variable.year);
+        }
+        profit
+    }
+
+    /// What the group loses through one member apart from its players' profits, in the group's currency:
+    /// the member's dividends to outside owners, and what its exchange rate does to its surplus.
+    #[inline(always)]
+    fn loss_on_capital(&self, member: &Entity<S>, variable: Variable) -> Real<S> {
+        // Profits are at the opening rate.
+        let opening_rate = member.dealings[0].exchange_rate;
+        let surplus = member.own.statements[variable.year].surplus_as(variable.quantity);
+        let mut loss = surplus * (opening_rate - member.dealings[variable.year].exchange_rate);
+        for year in 1..=variable.year {
+            let now = &member.dealings[year];
+            let within = now.dividends_paid - now.dividends_received + now.support_given
+                - now.support_received;
+            let paid = member.own.statements[year].dividends;
+            loss += paid * (opening_rate - now.exchange_rate);
+            if !self.model.study.measures_before_dividends {
+                loss += (paid - within) * now.exchange_rate;
+            }
+        }
+        loss
+    }
+
     pub(super) fn player_profits(&self, work: &mut Workings<S>, block: &mut Block) {
+        let study = &self.model.study;
         vectorized!(S, {
             for (column, player) in self.model.capital.players.iter().enumerate() {
-                let member = self.model.study.players[column].member;
+                let member = study.players[column].member;
                 let own =
                     self.ledger.group.as_ref().zip(member).map(|(group, at)| &group.members[at]);
                 let kept = own.map_or((self.statements, self.totals), |own| {
                     (&own.own.statements[..], &own.totals[..])
                 });
-                for (year, held) in work.held.iter_mut().enumerate() {
-                    *held = Flows::zero();
-                    for (line, _) in work.lines.iter().zip(&player.lines).filter(|one| *one.1) {
-                        held.add(&line[year]);
-                    }
-                    for &(line, at, is_held) in &player.exceptions {
-                        let reserve = &self.gross(line).reserves_apart[at].flows[year];
-                        held.add_times(reserve, if is_held { 1.0 } else { -1.0 });
-                    }
-                }
-                for (row, variable) in self.model.variables.iter().enumerate() {
-                    let mut profit =
-                        self.underwriting_profit(&work.held, variable.quantity, variable.year);
-                    if player.assets != 0 {
-                        profit += self.investment_profit(kept, variable.quantity, variable.year);
-                    }
-                    profit *= member.map_or(1.0, |at| self.model.study.rate(at));
+                let rate = member.map_or(1.0, |at| study.rate(at));
+                self.hold(player, work);
+                for (row, &variable) in self.model.variables.iter().enumerate() {
+                    let profit = self.profit(player, &work.held, kept, variable) * rate;
                     block.put(Output::PlayerProfits, self.first_path, row, column, &[profit]);
-                    if self.model.study.credits_net_losses() {
-                        let mut losses = work.held[variable.year].ultimate_reserves;
-                        for held in &work.held[1..=variable.year] {
-                            losses += held.net_paid_losses;
-                        }
-                        losses *= member.map_or(1.0, |at| self.model.study.rate(at));
+                    if study.credits_other_losses() {
+                        let loss = match own {
+                            _ if variable.quantity == Quantity::NetLosses => {
+                                net_losses(&work.held, variable.year) * rate
+                            }
+                            Some(own) => {
+                                self.loss_on_capital(own, variable) * study.share_of_capital(column)
+                            }
+                            None => Real::zero(),
+                        };
                         let column = self.model.capital.players.len() + column;
-                        block.put(Output::PlayerProfits, self.first_path, row, column, &[losses]);
+                        block.put(Output::PlayerProfits, self.first_path, row, column, &[loss]);
                     }
                 }
+            }
+        })
+    }
+
+    /// Each priced segment's own part of the loss in the priced `variable`.
+    pub(super) fn segment_losses(
+        &self,
+        variable: Variable,
+        work: &mut Workings<S>,
+        block: &mut Block,
+    ) {
+        let (segments, after_tax) =
+            (&self.model.capital.credited_segments, 1.0 - self.model.study.entity.tax_rate);
+        vectorized!(S, {
+            for (at, segment) in segments.iter().enumerate() {
+                self.hold(segment, work);
+                let loss = match variable.quantity {
+                    Quantity::NetLosses => net_losses(&work.held, variable.year),
+                    _ => {
+                        self.profit(segment, &work.held, (self.statements, self.totals), variable)
+                            * -after_tax
+                    }
+                };
+                block.put(Output::Segments, self.first_path, 0, 1 + segments.len() + at, &[loss]);
             }
         })
     }
@@ -202,13 +282,21 @@ impl<S: Isa> Company<'_, S> {
         })
     }
 
+    /// What `[value]` takes off the reserves in these `flows`.
+    #[inline(always)]
+    fn valued_discount(&self, flows: &Flows<S>) -> Real<S> {
+        if self.model.study.valuation.is_economic { flows.discount() } else { Real::zero() }
+    }
+
     /// Also fills the flows that bear the frictional costs.
     pub(super) fn values(&self, pilot: &Pilot, work: &mut Workings<S>, block: &mut Block) {
         vectorized!(S, {
             work.after_friction.copy_from_slice(self.totals);
             for year in 1..self.totals.len() {
+                let before = self.valued_discount(&self.totals[year - 1]);
                 let ideal_profit = self.totals[year].underwriting_income()
-                    + self.market_return((self.statements, self.totals), year);
+                    + self.market_return((self.statements, self.totals), year)
+                    + (self.valued_discount(&self.totals[year]) - before);
                 let curve = pilot.frictions.get(year - 1).map_or(&[][..], Vec::as_slice);
                 let frictional_cost = ideal_profit.map(|profit| cost_at(curve, profit));
                 // Expenses are paid at mid-year. This one comes to the cost by the year's end.
@@ -224,7 +312,8 @@ impl<S: Isa> Company<'_, S> {
                     net_written_premium: self.totals[year].net_written_premium(),
                     economic_surplus: work.accounts.statements[year].economic_surplus,
                     interest_on_capital: (self.statements[year - 1].market_value
-                        - self.totals[year - 1].funds_held())
+                        - self.totals[year - 1].funds_held()
+                        + before)
                         * self.cash_return(year),
                     ideal_profit,
                     frictional_cost,
@@ -232,7 +321,10 @@ impl<S: Isa> Company<'_, S> {
                 .fields();
                 block.put(Output::Frictions, self.first_path, year - 1, 0, &valued);
                 for (column, line) in (valued.len()..).zip(&work.lines) {
-                    let profit = self.line_profit(line, year);
+                    let unwound =
+                        self.valued_discount(&line[year - 1]) * (self.cash_return(year) + 1.0);
+                    let profit = self.line_profit(line, year)
+                        + (self.valued_discount(&line[year]) - unwound);
                     block.put(Output::Frictions, self.first_path, year - 1, column, &[profit]);
                 }
             }

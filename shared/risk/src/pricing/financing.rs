@@ -10,6 +10,20 @@ pub fn scaled_marginal(whole: &Figure, without: &[Figure]) -> Vec<Share> {
     scaled(without.iter().map(|rest| whole - rest).collect(), whole, rounding_of(without))
 }
 
+/// The same for a `whole` that has the expected loss in it. `centred` are the capitals about their
+/// means: the company's, and then without each segment. A segment has its own `expected` loss, and its
+/// share by risk of the rest.
+pub fn credited_marginal(whole: &Figure, centred: &[Figure], expected: &[Figure]) -> Vec<Share> {
+    let rest = whole - Figure::sum(expected);
+    let credited = |(risk, own): (Share, &Figure)| {
+        let capital = risk.share.map(|share| share * &rest + own);
+        let share =
+            capital.as_ref().filter(|_| whole.is_clearly_positive()).map(|capital| capital / whole);
+        Share { unscaled: risk.unscaled + own, share, capital }
+    };
+    scaled_marginal(&centred[0], &centred[1..]).into_iter().zip(expected).map(credited).collect()
+}
+
 /// One of a line's opening reserves.
 pub struct Reserve<'a> {
     /// In years: 1 for the latest accident year.

@@ -108,7 +108,10 @@ fn standard_errors_match_the_scatter_over_repeats() {
             let of_shares =
                 shares.flat_map(|s| [&s.unscaled].into_iter().chain(&s.share).chain(&s.capital));
             let saved = [2, 6].map(|at| game.diversification[at]);
-            of_shares.chain(&game.values).map(Figure::estimate).chain(saved).collect::<Vec<_>>()
+            // The allowance for unseen outcomes widens an error on purpose, and is tested by its coverage.
+            let plain =
+                |one: &Figure| Estimate { value: one.value, std_error: Some(one.scatter()) };
+            of_shares.chain(&game.values).map(plain).chain(saved).collect::<Vec<_>>()
         };
         let repeats: Vec<Vec<Estimate>> = samples.iter().map(estimates).collect();
         for figure in 0..repeats[0].len() {
