@@ -44,10 +44,7 @@ fn ruin_of(view: &View) -> f64 {
 fn weak_entities(view: &View) -> Vec<Html> {
     let of_member = |at: usize| {
         let own = View::new(view.run, view.all, Some(at));
-        let (failed, ruin) = (
-            tests(&own).into_iter().find(|test| test.is_failed() && !test.is_close()),
-            ruin_of(&own),
-        );
+        let (failed, ruin) = (tests(&own).into_iter().find(Test::is_failed), ruin_of(&own));
         let shortfall = failed.as_ref().map_or(html!(""), |test| {
             html!(
                 " holds {} against {} required by {}, and",
@@ -67,6 +64,15 @@ fn weak_entities(view: &View) -> Vec<Html> {
         .collect()
 }
 
+/// Whether every entity that fails a test of its own does so by no more than sampling error.
+fn are_entities_close(view: &View) -> bool {
+    (0..view.study.members().len()).all(|at| {
+        let own = View::new(view.run, view.all, Some(at));
+        ruin_of(&own) <= OFTEN_RUINED
+            && tests(&own).iter().all(|test| !test.is_failed() || test.is_close())
+    })
+}
+
 fn verdict(view: &View, all: &[Test], has_weak_entity: bool) -> &'static str {
     let failed = all.iter().filter(|test| test.is_failed());
     let is_understated = warnings(view.run, view.all).iter().any(|row| {
@@ -82,6 +88,9 @@ fn verdict(view: &View, all: &[Test], has_weak_entity: bool) -> &'static str {
             && !has_weak_entity =>
         {
             "Too close to call"
+        }
+        0 if has_weak_entity && are_entities_close(view) => {
+            "As a whole, but an entity is too close to call"
         }
         0 if has_weak_entity => "Not every entity is",
         0 if ruin_of(view) > OFTEN_RUINED => "On its tests, but it is often ruined",

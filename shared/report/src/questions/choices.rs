@@ -1,17 +1,19 @@
 //! Whether other reinsurance, or other investments, would do better.
 
-use tailrace_store::tables::TreatyRow;
-use tailrace_study::warnings::LIMIT_NOT_MET;
+use tailrace_store::tables::{TreatyRow, WarningRow};
+use tailrace_study::warnings::{LIMIT_NOT_MET, LOSSES_DO_NOT_GROW, STALE_QUOTE};
 use tailrace_study::{BASE_STRATEGY, Study, Treaty};
 
 use super::{Answer, MOST_BARS, figure, mean_returns, name, untested};
 use crate::charts::{Bar, Bars};
 use crate::html::{Html, html};
-use crate::numbers::{counted, percent};
+use crate::numbers::{chance, counted, percent};
 use crate::view::{CLEAR_ERRORS, View};
 
 /// A search aims at the base's risk on its own paths, and misses it by about this share on fresh ones.
 const SAME_RISK: f64 = 0.02;
+/// A gain is in doubt if ruin or capital rises by more than this share of itself.
+const MUCH_WORSE: f64 = 0.25;
 
 /// A strategy's difference from the base.
 #[derive(Clone, Copy)]
@@ -44,6 +46,60 @@ fn gain(view: &View, &[reward, risk]: &[Change; 2], base_risk: f64) -> Option<St
     }
 }
 
+/// Why the gain of the strategy with this `name` may not be what it seems, if there is a reason.
+fn doubt(view: &View, name: &str) -> Option<String> {
+    let (base, own) =
+        (view.study, &view.study.strategies.iter().find(|one| one.name == name)?.study);
+    let rise = |metric: &str| {
+        let row = view.compared(name, metric)?;
+        let change = Change { by: row.difference?, error: row.difference_std_error };
+        let before = row.value - change.by;
+        (change.is_clear(1.0) && change.by > MUCH_WORSE * before.abs())
+            .then_some([before, row.value])
+    };
+    let all = crate::notes::warnings(view.run, view.all);
+    let is_misleading = |row: &&WarningRow| {
+        row.strategy == name
+            && !row.is_accepted()
+            && [&STALE_QUOTE, &LOSSES_DO_NOT_GROW].iter().any(|kind| kind.name == row.name)
+    };
+    let has_other_business = (&own.entity.lines, &own.catastrophes, &own.economy)
+        != (&base.entity.lines, &base.catastrophes, &base.economy);
+    if let Some([before, after]) = rise("ruin") {
+        Some(format!("the chance of ruin rises from {} to {}", chance(before), chance(after)))
+    } else if let Some([before, after]) =
+        rise("capital").filter(|_| base.measures[base.comparison.measure].is_capital())
+    {
+        Some(format!(
+            "the capital that it needs rises from {} to {}",
+            view.money(before),
+            view.money(after)
+        ))
+    } else if let Some(row) = all.iter().find(is_misleading) {
+        Some(row.message.split(';').next().unwrap_or_default().into())
+    } else {
+        has_other_business.then(|| {
+            "it changes the business or the economy too, and the gain may come from that".into()
+        })
+    }
+}
+
+/// The verdict on the `best` of those `tried`, which `gain` tells of.
+fn better(view: &View, tried: &str, best: &str, gain: &str) -> Html {
+    match doubt(view, best) {
+        None => {
+            html!("<strong>It can do better.</strong> Of {} tried, {} {}.", tried, name(best), gain)
+        }
+        Some(doubt) => html!(
+            "<strong>No gain is proved.</strong> Of {} tried, {} {}, but {}.",
+            tried,
+            name(best),
+            gain,
+            doubt
+        ),
+    }
+}
+
 /// Of the strategies that differ from the base as `differs` tells: whether any beats it. `what` names them.
 fn alternatives(view: &View, what: &str, differs: impl Fn(&Study) -> bool) -> Option<(Html, Bars)> {
     let choices = view
@@ -70,7 +126,7 @@ fn alternatives(view: &View, what: &str, differs: impl Fn(&Study) -> bool) -> Op
             .iter()
             .all(|row| row.name != LIMIT_NOT_MET.name || row.subject.as_deref() != Some(name))
     };
-    let mut allowed = all.iter().filter(|one| is_allowed(one.0));
+    let allowed = all.iter().filter(|one| is_allowed(one.0));
     let base_risk = view.compared(BASE_STRATEGY, "risk").map_or(0.0, |row| row.value);
     let cheaper = allowed
         .clone()
@@ -84,16 +140,12 @@ fn alternatives(view: &View, what: &str, differs: impl Fn(&Study) -> bool) -> Op
             tried
         )
     } else if let Some((best, cost)) = cheapest {
-        html!(
-            "<strong>It can do better.</strong> Of {} tried, {} costs {} less to finance.",
-            tried,
-            name(best),
-            view.money(-cost.by)
-        )
-    } else if let Some((best, gain)) =
-        allowed.find_map(|(best, changes)| Some((best, gain(view, changes, base_risk)?)))
+        better(view, &tried, best, &format!("costs {} less to finance", view.money(-cost.by)))
+    } else if let Some((best, gain)) = allowed
+        .filter_map(|(best, changes)| Some((best, gain(view, changes, base_risk)?)))
+        .min_by_key(|one| doubt(view, one.0).is_some())
     {
-        html!("<strong>It can do better.</strong> Of {} tried, {} has {}.", tried, name(best), gain)
+        better(view, &tried, best, &format!("has {gain}"))
     } else {
         html!(
             "<strong>No clear gain was found.</strong> Of {} tried, none has clearly more reward for the same risk, or clearly less risk for the same reward.",
