@@ -217,6 +217,10 @@ async fn coordinate(
     if optimizes && arguments.study.study == FROM_OUT {
         return Err(bad_input("an optimisation needs its study's own file, and not from:out"));
     }
+    // A run that grows may outgrow the warnings of its first size.
+    if arguments.study.strict && growth.is_none() {
+        strict::require_accepted(true, &strict::foresee(&request.study, request.paths, simd)?)?;
+    }
     let optimizer =
         optimizes.then(|| Optimizer::new(request.clone(), &arguments.study.study)).transpose()?;
     let showing = Showing { as_json: arguments.json, is_strict: arguments.study.strict };

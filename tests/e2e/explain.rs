@@ -1,16 +1,8 @@
 //! `explain` and `diff`.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
-use crate::support::{EVERYTHING, GROUP, Place, row};
-
-fn text(cell: &Value) -> String {
-    match cell {
-        Value::String(text) => text.clone(),
-        number if number.is_f64() => format!("{:?}", number.as_f64().unwrap()),
-        other => other.to_string(),
-    }
-}
+use crate::support::{EVERYTHING, GROUP, Place, cell_text, row};
 
 #[test]
 fn a_replay_is_the_stored_rows_bit_for_bit_whatever_was_kept() {
@@ -33,7 +25,7 @@ fn a_replay_is_the_stored_rows_bit_for_bit_whatever_was_kept() {
                         .as_array()
                         .unwrap()
                         .iter()
-                        .map(|row| text(&row[column]))
+                        .map(|row| cell_text(&row[column]))
                         .collect();
                     assert!(ours.iter().eq(rows.clone().map(|at| &cells[at])), "{name}.{column}");
                 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::support::Place;
+use crate::support::{Place, cell_text};
 
 /// Each format's version, with its run's number of files.
 const STORED: [(u32, u64); 3] = [(1, 13), (2, 53), (3, 29)];
@@ -12,10 +12,14 @@ const STORED: [(u32, u64); 3] = [(1, 13), (2, 53), (3, 29)];
 /// The mask of all four players.
 const WHOLE: u64 = 15;
 
-fn with_stored_run(version: u32) -> Place {
+fn with_stored(folder: &str) -> Place {
     let (place, data) = (Place::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data"));
-    place.copy_in(&data.join(format!("run-format-{version}")), "run");
+    place.copy_in(&data.join(folder), "run");
     place
+}
+
+fn with_stored_run(version: u32) -> Place {
+    with_stored(&format!("run-format-{version}"))
 }
 
 #[test]
@@ -102,5 +106,59 @@ fn the_engine_draws_the_stored_numbers_unless_its_version_has_changed() {
                 );
             }
         }
+    }
+}
+
+#[test]
+fn a_run_whose_study_would_now_be_refused_opens_and_says_why() {
+    let place = with_stored("run-0.3.0-refused");
+    let stored = place.tables("run");
+    place.fail("check run/study/study.toml", 2, "");
+    place.succeed("report run --html report.html --xlsx results.xlsx --csv results");
+    let texts = [
+        place.succeed("verify run"),
+        place.succeed("reduce run"),
+        place.succeed("reduce run --json"),
+        place.read("report.html"),
+    ];
+    for correction in ["absent_scenarios", "no_opening_curve", "infinite_figures"] {
+        assert!(texts.iter().all(|text| text.contains(correction)), "{correction}");
+    }
+    place.assert_same_tables("run", &stored);
+}
+
+#[test]
+fn a_path_that_no_correction_has_changed_is_replayed_to_its_stored_bits() {
+    let place = with_stored("run-0.3.0-refused");
+    let (stored, replay) = (place.tables("run"), place.json("explain run --path 7"));
+    let tables: Vec<_> = stored.iter().filter(|table| replay[table.0].is_array()).collect();
+    assert!(tables.len() >= 3);
+    for (name, table) in tables {
+        for (column, cells) in table {
+            let own = cells
+                .iter()
+                .zip(&table["path"])
+                .filter(|cell| cell.1 == "7")
+                .map(|cell| cell.0.clone());
+            let replayed =
+                replay[name].as_array().unwrap().iter().map(|row| cell_text(&row[column]));
+            assert!(replayed.eq(own), "{name}.{column}");
+        }
+    }
+}
+
+/// These three runs have a cover on totals whose recoveries come late.
+#[test]
+fn a_replay_is_refused_only_where_a_correction_has_changed_the_paths() {
+    for version in 1..=3 {
+        let place = with_stored_run(version);
+        place.fail("explain run --path 3", 2, "the correction `recovery_discount` of 0.4.0");
+        let (stored, again) =
+            (place.tables("run"), place.reference("run/study/study.toml --paths 20 --detail full"));
+        let is_same =
+            |column: &str| stored["balance_sheets"][column] == again["balance_sheets"][column];
+        assert!(!is_same("economic_surplus"), "{version}");
+        // The first two releases added up some sums in another order.
+        assert_eq!(is_same("surplus") && is_same("ultimate_surplus"), version == 3);
     }
 }

@@ -297,3 +297,12 @@ pub fn run(study: &str) -> Value {
     place.write("study.toml", study);
     place.json("run study.toml --out run --detail summary")
 }
+
+/// A cell of JSON, as [`Tables`] would have it.
+pub fn cell_text(cell: &Value) -> String {
+    match cell {
+        Value::String(text) => text.clone(),
+        number if number.is_f64() => format!("{:?}", number.as_f64().unwrap()),
+        other => other.to_string(),
+    }
+}

@@ -27,6 +27,9 @@ const TABLES: [Output; 9] = [
     Output::Drivers,
 ];
 
+/// From this release on, every sum on a path is added up in today's order.
+const SAME_SUMS: Release = Release([0, 3, 0]);
+
 /// One path under one strategy.
 struct Replayed {
     /// Each table's rows, as a run at full detail stores them.
@@ -36,7 +39,11 @@ struct Replayed {
 
 fn replay(run: &Run, case: usize, path: u64) -> Result<Replayed> {
     let cases = &run.cases[case..=case];
-    let outputs = TABLES.into_iter().filter(|output| output.rows_per_path(&cases[0].study) > 0);
+    // An earlier release added up its drivers in another way, so they would not be the stored rows.
+    let has_same_drivers = !run.plan.release().lacks(&tailrace_study::corrections::DRIVERS_BASIS);
+    let outputs = TABLES.into_iter().filter(|&output| {
+        output.rows_per_path(&cases[0].study) > 0 && (output != Output::Drivers || has_same_drivers)
+    });
     let engine = Engine::new(
         vec![(cases[0].clone(), outputs.clone().chain([Output::Losses]).collect())],
         run.plan.seed,
@@ -92,6 +99,9 @@ fn require_same_paths(run: &Run, case: usize) -> Result<()> {
     match own.into_iter().find(|correction| correction.reach == Reach::Paths) {
         Some(Correction { name, since, fault, .. }) => Err(bad_input(format!(
             "the run is by Tailrace {version}, and the correction `{name}` of {since} changes its paths, so only {version} can replay them. {fault}"
+        ))),
+        None if release < SAME_SUMS => Err(bad_input(format!(
+            "the run is by Tailrace {version}, and {SAME_SUMS} changed the order of some sums, which moves the last bits of a path; only {version} can replay it exactly"
         ))),
         None => Ok(()),
     }

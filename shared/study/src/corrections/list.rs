@@ -28,6 +28,7 @@ pub static CORRECTIONS: &[&Correction] = &[
     &ZERO_BASIS_GAME,
     &OPTIMIZER_HOLDOUT,
     &RATIOS_TO_NOTHING,
+    &ASSUMED_SHARES,
 ];
 
 pub static INFINITE_FIGURES: Correction = Correction {
@@ -154,10 +155,15 @@ pub static DRIVERS_BASIS: Correction = Correction {
     since: RELEASE_0_4,
     reach: Reach::Results,
     fault: "The drivers of the worst paths were at ultimate and at book value, whatever the measure's basis.",
-    affects: "A first measure of `surplus` or `economic_surplus`, or of a year after the first.",
+    affects: "A first measure of `surplus` or `economic_surplus`, or of a year after the first; or a study with currencies or with reinsurers that can default.",
     bears_on: |study| {
         let Variable { quantity, year } = study.measures[0].variable;
-        year > 1 || matches!(quantity, Quantity::Surplus | Quantity::EconomicSurplus)
+        let has_currencies = !study.economy.currencies.is_empty();
+        year > 1
+            || quantity != Quantity::UltimateSurplus && !study.entity.assets.is_empty()
+            || matches!(quantity, Quantity::Surplus | Quantity::EconomicSurplus)
+            || has_currencies
+            || !study.entity.reinsurers.is_empty()
     },
 };
 
@@ -232,8 +238,11 @@ pub static ZERO_BASIS_GAME: Correction = Correction {
     since: RELEASE_0_4,
     reach: Reach::Results,
     fault: "Every coalition was credited with the whole's expected result, and methods were scaled even by a number below 0.",
-    affects: "A tail or distortion measure on basis `zero`, with more than one player.",
-    bears_on: |study| study.players.len() > 1 && study.measures.iter().any(|one| one.keeps_mean()),
+    affects: "A tail or distortion measure on basis `zero`, with more than one player or with `[pricing]`.",
+    bears_on: |study| {
+        (study.players.len() > 1 || study.pricing.is_some())
+            && study.measures.iter().any(|one| one.keeps_mean())
+    },
 };
 
 pub static OPTIMIZER_HOLDOUT: Correction = Correction {
@@ -257,5 +266,21 @@ pub static RATIOS_TO_NOTHING: Correction = Correction {
     reach: Reach::Results,
     fault: "Shares, returns on capital and trade-offs were given as ratios to figures that were within their error of 0.",
     affects: "A player that needs nearly no capital, or a strategy that leaves risk nearly as it was. Those cells are now null or left out.",
-    bears_on: |_| false,
+    bears_on: |study| study.players.len() > 1 && study.measures.iter().any(|one| one.keeps_mean()),
+};
+
+pub static ASSUMED_SHARES: Correction = Correction {
+    name: "assumed_shares",
+    since: RELEASE_0_4,
+    reach: Reach::Results,
+    fault: "An entity's cover on totals was shared among lines by their whole premium, however little of it the entity had assumed.",
+    affects: "Returns on capital, in a group where an entity with a stop loss assumes business.",
+    bears_on: |study| {
+        let all = &study.entity.treaties;
+        let covers =
+            all.iter().filter(|one| one.parties.covers_assumed && one.parties.assumer.is_none());
+        covers
+            .into_iter()
+            .any(|cover| all.iter().any(|one| one.parties.assumer == Some(cover.parties.buyer)))
+    },
 };
