@@ -10,6 +10,7 @@ mod determinism;
 mod docs;
 mod explain;
 mod faulty_store;
+mod figures;
 mod group;
 mod operations;
 mod optimize;
