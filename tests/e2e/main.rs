@@ -5,6 +5,7 @@ mod allocate;
 mod capital;
 mod clouds;
 mod commands;
+mod coverage;
 mod crashes;
 mod determinism;
 mod docs;
