@@ -16,7 +16,7 @@ use crate::{
 };
 
 /// With fewer outcomes than this beyond a VaR, its neighbours are too far off to stand for it.
-const MANY_IN_TAIL: f64 = 20.0;
+const MANY_IN_TAIL: f64 = 100.0;
 
 /// A series with all its paths seen.
 pub(super) struct Seen<'a> {

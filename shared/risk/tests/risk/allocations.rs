@@ -107,11 +107,14 @@ fn standard_errors_match_the_scatter_over_repeats() {
             let shares = game.allocations.iter().flat_map(|allocation| &allocation.shares);
             let of_shares =
                 shares.flat_map(|s| [&s.unscaled].into_iter().chain(&s.share).chain(&s.capital));
-            let saved = [2, 6].map(|at| game.diversification[at]);
+            let [a, b, both, c, .., all] = &game.values[..] else { unreachable!() };
+            let saved = [a + b - both, a + b + c - all];
+            let reported = [2, 6].map(|at| game.diversification[at].value);
+            assert_near(&values(&saved), &reported, 1e-12);
             // The allowance for unseen outcomes widens an error on purpose, and is tested by its coverage.
             let plain =
                 |one: &Figure| Estimate { value: one.value, std_error: Some(one.scatter()) };
-            of_shares.chain(&game.values).map(plain).chain(saved).collect::<Vec<_>>()
+            of_shares.chain(&game.values).chain(&saved).map(plain).collect::<Vec<_>>()
         };
         let repeats: Vec<Vec<Estimate>> = samples.iter().map(estimates).collect();
         for figure in 0..repeats[0].len() {
