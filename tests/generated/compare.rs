@@ -50,7 +50,12 @@ pub fn scaled_paths(first: Paths, second: Paths, outputs: &[Output], factor: f64
     for &output in outputs {
         let (one, other, table) = (first.table(output), second.table(output), output_name(output));
         let shape = |columns: &[Vec<f64>]| columns.iter().map(Vec::len).collect::<Vec<_>>();
-        ensure!(shape(one.columns) == shape(other.columns), "{table} has another shape");
+        let (own_shape, mut other_shape) = (shape(one.columns), shape(other.columns));
+        // A group's players have other losses after their profits, and a company's have none.
+        if output == Output::PlayerProfits {
+            other_shape.truncate(own_shape.len());
+        }
+        ensure!(own_shape == other_shape, "{table} has another shape");
         for (column, (own, others)) in one.columns.iter().zip(other.columns).enumerate() {
             // This column is a count for some targets and money for others. Its mean is among the results.
             if output == Output::Margins && one.names[column] == "failure" && factor != 1.0 {

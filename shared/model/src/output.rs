@@ -162,7 +162,7 @@ impl Output {
             ),
             Self::PlayerProfits => (
                 "p0`, `p1`, … `p5",
-                "That player's profit before tax by the variable's year, and on its basis. It leaves out interest on capital. On basis `zero`, `l0`, `l1`, … may follow. They have each player's own `net_losses`, or else its part of its entity's outside dividends and loss on exchange.",
+                "That player's profit before tax by the variable's year, and on its basis. It leaves out interest on capital. On basis `zero`, `l0`, `l1`, … may follow. They have each player's own `net_losses`, or else its part of its entity's outside dividends, loss on exchange and tax out of proportion.",
             ),
             Self::Segments => (
                 "s0`, `s1`, … `s15",

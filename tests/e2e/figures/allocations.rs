@@ -71,11 +71,14 @@ fn prices_on_basis_zero_credit_each_line_with_its_own_profit() {
 
 /// At worst the parent's line loses 100. The rest is the other entity's doing.
 #[test]
-fn an_entity_s_dividend_and_loss_on_exchange_are_its_own() {
-    for (case, exact) in [("zero-exchange", 100.0), ("zero-dividend", 100.0)] {
-        let ran = Case::named(case).run("--paths 4000");
+fn an_entity_s_dividend_tax_and_loss_on_exchange_are_its_own() {
+    // The subsidiary always makes a loss, and so gets nothing back from its tax rate.
+    let taxed =
+        Case::named("zero-dividend").changed("name = \"s\"", "name = \"s\"\ntax.rate = 0.5");
+    for case in [Case::named("zero-exchange"), Case::named("zero-dividend"), taxed] {
+        let ran = case.run("--paths 4000");
         let parent = ran.row("entity_allocations", json!({"method": "owen", "entity": "p"}));
         let capital = parent["capital"].as_f64().unwrap();
-        assert!((capital - exact).abs() < 5.0 && ran.required() > 1000.0, "{case}: {parent}");
+        assert!((capital - 100.0).abs() < 5.0 && ran.required() > 1000.0, "{parent}");
     }
 }

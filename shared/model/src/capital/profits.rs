@@ -183,8 +183,33 @@ impl<S: Isa> Company<'_, S> {
         loss
     }
 
+    /// A member's tax beyond its rate times its result before tax, as when a loss earns no refund.
+    /// Players' profits are credited at that rate, so the other members would bear this otherwise.
+    #[inline(always)]
+    fn tax_out_of_proportion(&self, member: &Entity<S>, rate: f64, variable: Variable) -> Real<S> {
+        let (statements, restated, last) =
+            (&member.own.statements, &member.own.restated, variable.year);
+        let (mut tax, opening) = match variable.quantity {
+            Quantity::Surplus => (Real::zero(), statements[0].surplus),
+            Quantity::UltimateSurplus | Quantity::NetLosses => {
+                (restated[last].ultimate_tax - statements[last].tax, statements[0].surplus)
+            }
+            Quantity::EconomicSurplus => (
+                restated[last].deferred_tax - restated[0].deferred_tax,
+                statements[0].economic_surplus,
+            ),
+        };
+        let mut result = statements[last].surplus_as(variable.quantity) - opening;
+        for year in &statements[1..=last] {
+            tax += year.tax;
+            result += year.dividends;
+        }
+        tax - (result + tax) * rate
+    }
+
     pub(super) fn player_profits(&self, work: &mut Workings<S>, block: &mut Block) {
         let study = &self.model.study;
+        let has_fellows = self.ledger.group.as_ref().is_some_and(|group| group.members.len() > 1);
         vectorized!(S, {
             for (column, player) in self.model.capital.players.iter().enumerate() {
                 let member = study.players[column].member;
@@ -194,6 +219,7 @@ impl<S: Isa> Company<'_, S> {
                     (&own.own.statements[..], &own.totals[..])
                 });
                 let rate = member.map_or(1.0, |at| study.rate(at));
+                let tax_rate = study.company(member.unwrap_or(0)).tax_rate;
                 self.hold(player, work);
                 for (row, &variable) in self.model.variables.iter().enumerate() {
                     let profit = self.profit(player, &work.held, kept, variable) * rate;
@@ -204,7 +230,12 @@ impl<S: Isa> Company<'_, S> {
                                 net_losses(&work.held, variable.year) * rate
                             }
                             Some(own) => {
-                                self.loss_on_capital(own, variable) * study.share_of_capital(column)
+                                let mut loss = self.loss_on_capital(own, variable);
+                                if has_fellows {
+                                    loss +=
+                                        self.tax_out_of_proportion(own, tax_rate, variable) * rate;
+                                }
+                                loss * study.share_of_capital(column)
                             }
                             None => Real::zero(),
                         };
