@@ -8,12 +8,19 @@ const ROUNDING: f64 = 1e-11;
 /// Bohra and Weist's ratio: the change in reward over the change in risk, each as a share of what it
 /// was. Each pair is before and after. `None` if the risk has not clearly changed, or either was not
 /// clearly above 0.
+///
+/// A ratio can be far larger than it seems where its divisor is uncertain. So its error is widened
+/// until two of them reach the ratio at the divisor's own lower bound, as in Fieller's interval.
 pub fn trade_off(reward: [&Figure; 2], risk: [&Figure; 2]) -> Option<Figure> {
     let change = |[before, after]: [&Figure; 2]| (after - before) / before;
     let moved = (risk[1] - risk[0]) * (risk[1].value - risk[0].value).signum();
     let has_moved = moved.value > ROUNDING * risk[0].value && moved.is_clearly_positive();
     (reward[0].is_clearly_positive() && risk[0].is_clearly_positive() && has_moved)
         .then(|| change(reward) / change(risk))
+        .map(|ratio| {
+            let lower_bound = moved.value - CLEAR_ERRORS * moved.scatter();
+            (&ratio * (moved.value / lower_bound)).valued(ratio.value)
+        })
 }
 
 /// If another of `all`, each a reward and a risk, is no worse than `own` in both and better in one:

@@ -222,11 +222,21 @@ impl Design {
             return figure;
         }
         let (mean, pairs) = (figure.value, (self.orders.len() / 2) as f64);
-        figure.with_errors(self.orders.chunks(2).map(|pair| {
-            let terms = self.over(player, pair).into_iter();
-            let own: f64 = terms.map(|(at, weight)| weight * values[at].value).sum();
+        let added =
+            |terms: Part| terms.iter().map(|&(at, weight)| weight * values[at].value).sum::<f64>();
+        let scatter = self.orders.chunks(2).map(|pair| {
+            let own = added(self.over(player, pair));
             (own - mean) / (pairs * (pairs - 1.0)).sqrt() * few_draws_factor(self.orders.len() / 2)
-        }))
+        });
+        // A player adds the most or the least when it is first or last. If too few orders have it there,
+        // their scatter lacks that part of the variance, which is known from the coalitions at the ends.
+        let ends = [Coalition(1 << player), self.coalitions[self.coalitions.len() - 1]];
+        let at_ends = ends.iter().map(|&end| added(self.added(player, end, 0.5))).sum::<f64>();
+        let seen =
+            self.orders.iter().filter(|order| order[player] == ends[0]).count() as f64 / pairs;
+        let due = (2.0 / self.players as f64).min(1.0);
+        let unseen = ((due - seen).max(0.0) / pairs).sqrt() * (at_ends - mean);
+        figure.with_errors(scatter.chain([unseen]))
     }
 }
 
