@@ -88,10 +88,13 @@ fn a_strategy_has_the_tables_of_the_same_study_run_alone() {
         .iter()
         .filter(|row| row["strategy"] == "same")
         .collect();
-    assert!(
-        same.len() > 10
-            && same.iter().all(|row| DIFFERENCE.iter().all(|column| row[column] == 0.0))
-    );
+    assert!(same.len() > 10);
+    for row in same {
+        // Where the tail is too thin for a figure's error, its difference may have none either.
+        let [difference, error] = DIFFERENCE.map(|column| &row[column]);
+        let is_withheld = error.is_null() && row["std_error"].is_null();
+        assert!(*difference == 0.0 && (*error == 0.0 || is_withheld), "{row}");
+    }
     let of_bolder = |table: &str, keys: Value| row(&results, table, keys)["value"].clone();
     let compared =
         |metric: &str| of_bolder("comparison", json!({ "strategy": "bolder", "metric": metric }));

@@ -152,5 +152,5 @@ fn of_a_normal_company() {
         count_games(&results, found, &multiples);
         count_the_rest(&results, found);
     });
-    coverage.assert_honest(0.01);
+    coverage.assert_honest(0.01, &[]);
 }

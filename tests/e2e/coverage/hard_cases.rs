@@ -23,7 +23,7 @@ fn of_a_small_difference_in_var() {
         let compared = row(&results, "comparison", json!({"strategy": "up", "metric": "capital"}));
         found.add("difference in VaR", compared, "difference", exact);
     });
-    coverage.assert_honest(0.0);
+    coverage.assert_honest(0.0, &[]);
 }
 
 #[test]
@@ -49,7 +49,8 @@ fn of_a_pareto_tail() {
             found.add(&format!("Pareto {measure}"), &capital(&results, measure), "required", exact);
         }
     });
-    coverage.assert_honest(0.5);
+    // With this shape the deviation's own error is infinite in theory.
+    coverage.assert_honest(0.1, &["std_dev"]);
 }
 
 /// Under a deviation of independent lines, the exact game needs no simulation.
@@ -94,7 +95,7 @@ fn of_sampled_orders() {
             }
         }
     });
-    coverage.assert_honest(0.0);
+    coverage.assert_honest(0.0, &[]);
 }
 
 /// The pilot has a tenth of the run's paths, so its error in the price outweighs the run's own.
@@ -130,7 +131,7 @@ fn of_what_rests_on_the_pilot_s_price() {
         let reward = row(&results, "comparison", json!({"strategy": "bare", "metric": "reward"}));
         found.add("priced difference", reward, "difference", recovery);
     });
-    coverage.assert_honest(0.0);
+    coverage.assert_honest(0.0, &[]);
 }
 
 /// Each seed has a file of its own, of exponential losses, and goes round it five times.
@@ -151,7 +152,7 @@ fn of_scenarios_that_are_used_again() {
         found.add("TVaR of a file", &capital(&results, "tvar"), "required", var);
         found.add("VaR of a file", &capital(&results, "var"), "required", var - 100.0);
     });
-    coverage.assert_honest(0.02);
+    coverage.assert_honest(0.02, &[]);
 }
 
 /// A run that stops as soon as its error looks small enough favours samples that understate it.
@@ -171,5 +172,5 @@ fn of_a_run_that_stops_on_its_error() {
             100.0 * libm::log(100.0),
         );
     });
-    coverage.assert_honest(0.0);
+    coverage.assert_honest(0.0, &[]);
 }

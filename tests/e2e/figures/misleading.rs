@@ -171,7 +171,7 @@ fn strict_fails_on_what_is_not_accepted() {
 
         let accepted = Case::named(case).with(&format!("accept_warnings = ['{name}']"));
         accepted.place.succeed("check study.toml --strict");
-        let ran = accepted.run("--paths 4000 --strict");
+        let ran = accepted.run("--strict");
         ran.row("warnings", json!({"name": name, "status": "accepted"}));
     }
     let of_another = Case::named("panel").with("accept_warnings = ['panel:a']");
