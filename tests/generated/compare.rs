@@ -7,7 +7,7 @@ use serde_json::Value;
 use tailrace_model::Output;
 use tailrace_store::tables::{Definition, Results, output_name};
 
-use crate::outcome::Paths;
+use crate::outcome::{Paths, Table};
 
 /// Rounding moves a figure by far less than this share of the amounts that it is made from.
 const TOLERANCE: f64 = 1e-9;
@@ -49,14 +49,18 @@ pub fn same_paths(first: Paths, second: Paths, outputs: &[Output]) -> Result<()>
 pub fn scaled_paths(first: Paths, second: Paths, outputs: &[Output], factor: f64) -> Result<()> {
     for &output in outputs {
         let (one, other, table) = (first.table(output), second.table(output), output_name(output));
-        let shape = |columns: &[Vec<f64>]| columns.iter().map(Vec::len).collect::<Vec<_>>();
-        let (own_shape, mut other_shape) = (shape(one.columns), shape(other.columns));
-        // A group's players have other losses after their profits, and a company's have none.
-        if output == Output::PlayerProfits {
-            other_shape.truncate(own_shape.len());
-        }
-        ensure!(own_shape == other_shape, "{table} has another shape");
-        for (column, (own, others)) in one.columns.iter().zip(other.columns).enumerate() {
+        // On basis zero, a group's players have losses after their profits that a company's lack.
+        let is_shared = |name: &&String| {
+            output != Output::PlayerProfits || factor != 1.0 || name.starts_with('p')
+        };
+        let shape = |table: &Table| {
+            let shared = table.names.iter().take_while(is_shared).count();
+            table.columns.iter().take(shared).map(Vec::len).collect::<Vec<_>>()
+        };
+        ensure!(shape(&one) == shape(&other), "{table} has another shape");
+        for (column, (own, others)) in
+            one.columns.iter().zip(other.columns).take(shape(&one).len()).enumerate()
+        {
             // This column is a count for some targets and money for others. Its mean is among the results.
             if output == Output::Margins && one.names[column] == "failure" && factor != 1.0 {
                 continue;

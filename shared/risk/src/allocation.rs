@@ -97,7 +97,7 @@ pub(crate) fn scaled(figures: Vec<Figure>, whole: &Figure, rounding: f64) -> Vec
     let is_unscaled =
         (sum.value - whole.value).abs() <= ROUNDING * whole.value.abs() && sum.value != 0.0;
     // Figures of one sign cannot cancel, so their ratios to their sum stay between 0 and 1.
-    let have_one_sign = figures.iter().all(|one| one.value * sum.value >= 0.0);
+    let have_one_sign = figures.iter().all(|one| one.value * sum.value.signum() >= -rounding);
     let has_sum = is_clear(&sum, rounding) || have_one_sign && sum.value.abs() > rounding;
     let has_scale = has_sum && sum.value * whole.value >= 0.0;
     let has_shares = has_scale && sum.value > 0.0 && (is_clear(whole, 0.0) || whole.value == 0.0);

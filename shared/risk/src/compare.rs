@@ -15,12 +15,15 @@ pub fn trade_off(reward: [&Figure; 2], risk: [&Figure; 2]) -> Option<Figure> {
     let change = |[before, after]: [&Figure; 2]| (after - before) / before;
     let moved = (risk[1] - risk[0]) * (risk[1].value - risk[0].value).signum();
     let has_moved = moved.value > ROUNDING * risk[0].value && moved.is_clearly_positive();
-    (reward[0].is_clearly_positive() && risk[0].is_clearly_positive() && has_moved)
-        .then(|| change(reward) / change(risk))
-        .map(|ratio| {
+    let has_base = |[before, after]: [&Figure; 2]| {
+        before.is_clearly_positive() && before.value > ROUNDING * after.value.abs()
+    };
+    (has_base(reward) && has_base(risk) && has_moved).then(|| change(reward) / change(risk)).map(
+        |ratio| {
             let lower_bound = moved.value - CLEAR_ERRORS * moved.scatter();
             (&ratio * (moved.value / lower_bound)).valued(ratio.value)
-        })
+        },
+    )
 }
 
 /// If another of `all`, each a reward and a risk, is no worse than `own` in both and better in one:

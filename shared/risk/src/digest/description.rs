@@ -3,6 +3,9 @@
 use super::figures::Seen;
 use crate::{Description, Estimate, Probability, Question, Request, Statistic};
 
+/// With a deviation below this share of the mean, rounding shows in the skewness's first figures.
+const LEAST_SPREAD: f64 = 5e-10;
+
 impl Seen<'_> {
     /// What unseen outcomes may add to a skewness of `skew`.
     fn unseen_skewness(&self, skew: f64) -> f64 {
@@ -54,7 +57,8 @@ impl Seen<'_> {
                 Estimate::new(std_dev, variance * (m4 - 1.0) / 4.0, count),
                 Statistic::StdDev,
             ),
-            skewness: (variance > 0.0).then(|| skewness().allowing_for(self.unseen_skewness(skew))),
+            skewness: (std_dev > LEAST_SPREAD * self.mean().abs())
+                .then(|| skewness().allowing_for(self.unseen_skewness(skew))),
             quantiles: request.quantiles.iter().map(var).collect(),
             var: request.tails.iter().map(var).collect(),
             tvar: request.tails.iter().map(tvar).collect(),
