@@ -30,6 +30,9 @@ pub struct Correlation {
 impl Correlation {
     /// Accepts singular matrices, such as all ones.
     pub fn new(rows: &[Vec<f64>]) -> Result<Correlation, CorrelationError> {
+        if rows.is_empty() {
+            return Ok(Correlation { loadings: Vec::new() });
+        }
         let smallest = symmetric(rows)?.symmetric_eigenvalues().iter().copied().fold(0.0, f64::min);
         if smallest < -ROUNDING {
             return Err(CorrelationError::Impossible(smallest));
@@ -104,6 +107,9 @@ fn pivoted_cholesky(rows: &[Vec<f64>]) -> Vec<Vec<f64>> {
 /// The valid correlation matrix nearest to `rows` in the Frobenius norm, by alternating
 /// projections (Higham, IMA Journal of Numerical Analysis 22, 2002).
 pub fn nearest_correlation(rows: &[Vec<f64>]) -> Result<Vec<Vec<f64>>, CorrelationError> {
+    if rows.is_empty() {
+        return Ok(Vec::new());
+    }
     let mut unit_diagonal = symmetric(rows)?;
     let size = rows.len();
     let mut correction = DMatrix::zeros(size, size);
