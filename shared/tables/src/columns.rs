@@ -9,7 +9,7 @@ const LARGEST: f64 = 1e18;
 impl Table {
     /// The column that is `given`, or else the one that has the first of the `usual` names.
     pub(crate) fn role(&self, given: Option<&str>, usual: &[&str]) -> Result<Option<usize>> {
-        let has = |name: &&str| self.columns().iter().any(|own| folded(own) == folded(name));
+        let has = |name: &&str| self.heeded().any(|at| folded(&self.columns()[at]) == folded(name));
         given.or(usual.iter().copied().find(has)).map(|name| self.column(name)).transpose()
     }
 }
@@ -58,12 +58,19 @@ pub struct Filter(pub Vec<(String, String)>);
 impl Filter {
     pub(crate) fn on(&self, table: &Table) -> Result<impl Fn(&Row) -> bool + use<>> {
         let condition = |(name, value): &(String, String)| {
-            Ok((table.column(name)?, label_of(Cell::Text(value))))
+            let column = table.any_column(name)?;
+            table.uses(column, "picks the rows");
+            Ok((column, label_of(Cell::Text(value))))
         };
         let all = self.0.iter().map(condition).collect::<Result<Vec<_>>>()?;
         Ok(move |row: &Row| {
             all.iter().all(|&(column, _)| all.contains(&(column, label_of(row.cell(column)))))
         })
+    }
+
+    /// Whether it picks rows by this column.
+    pub(crate) fn names(&self, table: &Table, column: usize) -> bool {
+        self.0.iter().any(|(name, _)| table.any_column(name) == Ok(column))
     }
 
     /// Why no row was read.

@@ -1,25 +1,36 @@
-//! Reads users' CSV, TSV, xlsx and Parquet files as they really come.
+//! Reads users' text files, workbooks and Parquet as they really come.
 //!
-//! A [`Table`] finds a file's header and streams its rows. [`Numbers`] reads its cells, and
-//! [`triangles`] its loss triangles. Whatever is guessed is noted, and can be set in [`Options`].
-//! What cannot be told is refused, with the cell. This crate knows nothing of studies or runs.
+//! A [`Table`] finds a file's header and streams its rows, and [`Numbers`] reads its cells. Each kind
+//! of file has a reader on top of those, and all follow one rule. Every column and row is used, is
+//! known to be harmless or is ignored on request. A guess from a name is tested against the data.
+//! Where two readings remain, the file is refused with both. A [`Reading`] tells what was done.
+//!
+//! This crate knows nothing of studies or runs.
 
 mod columns;
+mod dates;
 pub mod events;
+mod findings;
 mod grid;
+mod header;
+mod headings;
 mod numbers;
+mod observations;
 mod periods;
+mod profile;
 mod returns;
 mod row;
 mod scenarios;
 mod schedule_p;
 mod schedules;
 mod sources;
+mod sums;
 mod table;
 pub mod triangles;
 mod words;
 
 pub use columns::Filter;
+pub use findings::{ColumnUse, ControlTotal, Reading};
 pub use grid::{Grid, GridChoice, NumberedGrid};
 pub use numbers::{Mark, Numbers};
 pub use periods::{DateOrder, month_ending};
@@ -30,7 +41,7 @@ pub use schedule_p::ScheduleP;
 pub use schedules::schedules;
 pub use sources::Input;
 pub use table::{Flow, Table};
-pub use words::{Delimiter, Period};
+pub use words::{Delimiter, MonthOfYear, Period};
 
 /// The most columns of any table: a worksheet's own limit.
 pub const MAX_COLUMNS: usize = 16_384;

@@ -104,6 +104,16 @@ impl Cell<'_> {
         matches!(self, Self::Text(text) if matches!(without_currency(text), "-" | "--" | "–" | "—" | "−"))
     }
 
+    /// The number that it is under either decimal mark. That is enough for a guess, and
+    /// [`Numbers`] reads the figures themselves.
+    pub(crate) fn number(self) -> Option<f64> {
+        match self {
+            Self::Text(text) => Mark::BOTH.iter().find_map(|mark| mark.read(text)),
+            Self::Number(number) => Some(number).filter(|number| number.is_finite()),
+            Self::Blank => None,
+        }
+    }
+
     /// Whether it is a number under either decimal mark.
     pub fn is_numeric(self) -> bool {
         match self {
@@ -150,7 +160,7 @@ impl Table {
             (Some(settled), _) => settled,
             (None, None) => (Mark::Point, String::new()),
             // Where the decimal mark is a comma, spreadsheets separate cells by semicolons.
-            (None, Some(cell)) if self.is_comma_separated() => {
+            (None, Some(cell)) if self.is_comma_separated => {
                 self.note(format!(
                     "a decimal point is assumed for numbers such as {cell} (--decimal)"
                 ));

@@ -21,9 +21,21 @@ pub(crate) enum Label {
     Count(f64, Option<i32>),
 }
 
-/// Spreadsheets count days from 1900. These are the years 1954 to 2064.
-pub(crate) fn is_serial_date(text: &str) -> bool {
-    text.parse().is_ok_and(|days: f64| (20_000.0..60_000.0).contains(&days))
+impl DateOrder {
+    pub(crate) const BOTH: [DateOrder; 2] = [Self::DayFirst, Self::MonthFirst];
+
+    /// Asks about a date that could be in either order.
+    pub(crate) fn question(date: &str) -> String {
+        format!(
+            "{} may have its day or its month first; give --date-order dmy or mdy",
+            crate::quoted(date)
+        )
+    }
+
+    pub(crate) fn note(self) -> String {
+        let first = if self == Self::DayFirst { "day" } else { "month" };
+        format!("dates have the {first} first (--date-order)")
+    }
 }
 
 const YEARS: std::ops::RangeInclusive<u32> = 1800..=2300;
@@ -70,6 +82,35 @@ const FILLERS: [&str; 24] = [
     "y",
 ];
 
+pub(crate) fn period_name(months: i32) -> String {
+    match months {
+        12 => "year".into(),
+        6 => "half-year".into(),
+        3 => "quarter".into(),
+        1 => "month".into(),
+        _ => format!("{months} months"),
+    }
+}
+
+/// The longest part of a year that all of `months` are whole steps of apart.
+pub(crate) fn step_of(months: impl Iterator<Item = i32> + Clone) -> i32 {
+    let first = months.clone().next().unwrap_or(0);
+    common_divisor(months.map(|month| month - first).chain([12]))
+}
+
+pub(crate) fn common_divisor(numbers: impl IntoIterator<Item = i32>) -> i32 {
+    fn of_two(a: i32, b: i32) -> i32 {
+        if b == 0 { a.abs() } else { of_two(b, a % b) }
+    }
+    numbers.into_iter().fold(0, of_two)
+}
+
+/// The number of the month with this name, of which three letters are enough.
+pub(crate) fn month_named(word: &str) -> Option<i32> {
+    let word = Some(word.to_lowercase()).filter(|word| word.len() >= 3)?;
+    Some(MONTH_NAMES.iter().position(|name| name.starts_with(&word))? as i32 + 1)
+}
+
 /// Runs of letters and runs of digits. A time of day after a date is dropped.
 fn tokens(text: &str) -> (Vec<String>, Vec<&str>) {
     let date = text
@@ -86,7 +127,7 @@ fn tokens(text: &str) -> (Vec<String>, Vec<&str>) {
 }
 
 /// A year of two digits is from 1950 to 2049.
-fn year(digits: &str) -> Option<i32> {
+pub(crate) fn year(digits: &str) -> Option<i32> {
     match (digits.len(), digits.parse::<u32>().ok()?) {
         (2, short) => Some(short as i32 + if short < 50 { 2000 } else { 1900 }),
         (4, long) if YEARS.contains(&long) => Some(long as i32),
@@ -152,9 +193,8 @@ impl Label {
             ([], &[a, b, c]) if a.len() == 4 => date(a, b, Some(c)),
             ([], &[a, b, c]) if order == DateOrder::DayFirst => date(c, b, Some(a)),
             ([], &[a, b, c]) => date(c, a, Some(b)),
-            (&[word], numbers) if word.len() >= 3 => {
-                let month =
-                    (MONTH_NAMES.iter().position(|name| name.starts_with(word))? + 1).to_string();
+            (&[word], numbers) => {
+                let month = month_named(word)?.to_string();
                 match *numbers {
                     [only] => date(only, &month, None),
                     [a, b] if a.len() == 4 => date(a, &month, Some(b)),
@@ -183,8 +223,7 @@ impl Label {
 /// The last month of a period such as `1997`, `1997Q2`, `1997-06` or `1997-06-30`. A small number
 /// is the end of the year with that number.
 pub fn month_ending(text: &str) -> Option<Month> {
-    let [day_first, month_first] =
-        [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| Label::parse(text.trim(), order));
+    let [day_first, month_first] = DateOrder::BOTH.map(|order| Label::parse(text.trim(), order));
     if day_first.zip(month_first).is_some_and(|(a, b)| a != b) {
         return None;
     }
@@ -196,4 +235,9 @@ pub fn month_ending(text: &str) -> Option<Month> {
             (count.fract() == 0.0 && unit.is_none()).then(|| Month::new(count as i32, 12))
         }
     }
+}
+
+/// Whether text is a number that a spreadsheet would show as a date.
+pub(crate) fn is_serial_date(text: &str) -> bool {
+    text.parse().ok().and_then(crate::dates::Date::from_serial).is_some()
 }

@@ -59,8 +59,28 @@ impl Row {
         });
     }
 
-    pub(crate) fn push_date(&mut self, year: i64, month: i64, day: i64) {
-        self.push_text(&format!("{year:04}-{month:02}-{day:02}"));
+    /// With the time of day, unless these `minutes` after midnight are 0.
+    pub(crate) fn push_date(&mut self, year: i64, month: i64, day: i64, minutes: i64) {
+        let date = format!("{year:04}-{month:02}-{day:02}");
+        match minutes {
+            0 => self.push_text(&date),
+            _ => self.push_text(&format!("{date} {:02}:{:02}", minutes / 60, minutes % 60)),
+        }
+    }
+
+    pub(crate) fn push(&mut self, cell: Cell) {
+        match cell {
+            Cell::Number(number) => self.push_number(number),
+            cell => self.push_text(&cell.text()),
+        }
+    }
+
+    /// The same row with only the cells in these columns, each in its own place.
+    pub(crate) fn within(&self, is_kept: impl Fn(usize) -> bool) -> Row {
+        let mut row = Row { number: self.number, ..Row::default() };
+        let width = (0..self.width()).rfind(|&at| is_kept(at)).map_or(0, |last| last + 1);
+        (0..width).for_each(|at| row.push(if is_kept(at) { self.cell(at) } else { Cell::Blank }));
+        row
     }
 
     /// Its cells, with any blank ones at the end.
@@ -79,6 +99,11 @@ impl Row {
             Some(&Slot::Text(start, end)) => Cell::Text(&self.text[start as usize..end as usize]),
             _ => Cell::Blank,
         }
+    }
+
+    /// The text of all its cells.
+    pub(crate) fn joined(&self) -> String {
+        self.filled().map(|(_, cell)| cell.text()).collect::<Vec<_>>().join(" ")
     }
 
     /// The cells that are not blank, with their columns.

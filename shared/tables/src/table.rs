@@ -1,11 +1,13 @@
 //! A file's header and its rows of data, without titles, notes and totals.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use crate::periods::Label;
+use crate::findings::Findings;
+use crate::header::{self, has_data, is_unit, is_units};
+use crate::headings::Words;
 use crate::row::{choices, folded, label, letters};
 use crate::sources::{Fault, Held, Source};
-use crate::{Cell, Error, Input, Options, Result, Row, plain, quoted};
+use crate::{Cell, DateOrder, Error, Input, Options, Result, Row, plain, quoted};
 
 pub type Flow = std::ops::ControlFlow<()>;
 
@@ -25,19 +27,23 @@ const TOTALS: [&str; 10] = [
     "totale",
 ];
 
-const UNITS: [&str; 12] =
-    ["year", "years", "month", "months", "date", "usd", "eur", "gbp", "chf", "k", "m", "000s"];
-
 pub struct Table {
     name: String,
-    source: Source,
+    pub(crate) source: Source,
     pub(crate) options: Options,
     /// Row 0 if the file has none.
     pub(crate) header: Row,
-    /// The row of units under the header, or 0.
-    units_row: u64,
+    /// The text of the rows above the header.
+    pub(crate) title: String,
+    units_row: Option<u64>,
     columns: Vec<String>,
-    notes: Mutex<Vec<String>>,
+    /// The columns that its user has said to leave out.
+    ignored: Vec<usize>,
+    pub(crate) date_order: Option<DateOrder>,
+    pub(crate) is_comma_separated: bool,
+    pub(crate) is_unchecked: bool,
+    /// A table shares them with its blocks.
+    pub(crate) findings: Arc<Mutex<Findings>>,
 }
 
 /// Such as `Motor total` or `Total: all years`.
@@ -47,66 +53,95 @@ pub(crate) fn mentions_total(text: &str) -> bool {
     [words.next(), words.next_back()].iter().flatten().any(|word| TOTALS.contains(word))
 }
 
-fn has_data(row: &Row) -> bool {
-    row.filled().any(|(_, cell)| cell.is_numeric() || Label::any(&cell.text()).is_some())
-}
-
-/// Such as `-`, `(USD)`, `[years]`, `$000` or `-----`.
-fn is_unit(cell: Cell) -> bool {
-    let Cell::Text(text) = cell else { return false };
-    let is_bracketed = text.starts_with(['(', '[']) && text.ends_with([')', ']']);
-    let word = folded(text);
-    !cell.is_numeric() && (is_bracketed || word.is_empty() || UNITS.contains(&word.as_str()))
-        || word == "000"
-}
-
-/// Units, or a rule, may stand between the header and the data.
-fn is_units(row: &Row) -> bool {
-    row.filled().all(|(_, cell)| is_unit(cell))
-}
-
-/// The first row that is as wide as the data and has data below it. Its corner may be blank, and a
-/// row of units or a rule may come between.
-fn find_header(sample: &[Row]) -> Option<&Row> {
-    let filled = |row: &Row| row.filled().count();
-    let mut widths: Vec<usize> = sample.iter().filter(|row| has_data(row)).map(filled).collect();
-    widths.sort_unstable();
-    let usual = *widths.get(widths.len() / 2)?;
-    let is_header = |&at: &usize| {
-        let row = &sample[at];
-        let is_between = |r: &&Row| is_units(r) || !has_data(r) && filled(r) < filled(row);
-        let mut below = sample[at + 1..].iter().skip_while(is_between);
-        below.next().is_some_and(|data| {
-            let corner =
-                data.filled().next().is_some_and(|(first, _)| row.cell(first) == Cell::Blank);
-            let width = filled(row) + usize::from(corner && filled(row) > 1);
-            has_data(data) && width >= usual && width + 1 >= filled(data)
-        })
-    };
-    (0..sample.len()).find(is_header).map(|at| &sample[at])
-}
-
 impl Table {
-    /// `name` stands for the file in messages.
+    /// `name` stands for the file in messages. Of a workbook, only one sheet may hold numbers,
+    /// unless `options` names one.
     pub fn open(name: &str, input: Input, options: &Options) -> Result<Table> {
-        let mut name = plain(name);
-        let source = Source::open(input, options).map_err(|fault| named(&name, fault))?;
-        if let Source::Sheet(sheet, _) = &source {
-            name = format!("{name}, sheet {}", quoted(sheet));
+        let name = plain(name);
+        let mut sources = Source::open(input, options).map_err(|fault| named(&name, fault))?;
+        if sources.len() > 1 {
+            let sheets = choices(sources.iter().filter_map(Source::sheet));
+            return Err(Error(format!(
+                "{name}: several sheets hold numbers; choose one of {sheets} with --sheet"
+            )));
         }
-        let (header, units_row, columns, notes) = Default::default();
-        let options = options.clone();
-        let mut table = Table { name, source, options, header, units_row, columns, notes };
-        if let Source::Columnar(columnar) = &table.source {
-            columnar.names().iter().for_each(|name| table.header.push_text(name));
-            table.columns = columnar.names();
-        } else {
-            table.read_header()?;
+        let mut table = Table::of_source(&name, sources.remove(0), options);
+        table.read_header().map(|()| table)
+    }
+
+    /// The file as one table, or a table for each of a workbook's sheets that holds numbers. One of
+    /// several sheets that has no header has no columns.
+    pub fn open_sheets(name: &str, input: Input, options: &Options) -> Result<Vec<Table>> {
+        let name = plain(name);
+        let sources = Source::open(input, options).map_err(|fault| named(&name, fault))?;
+        let is_alone = sources.len() == 1;
+        let open = |source: Source| {
+            let mut table = Table::of_source(&name, source, options);
+            table.read_header().or_else(|fault| if is_alone { Err(fault) } else { Ok(()) })?;
+            Ok(table)
+        };
+        sources.into_iter().map(open).collect()
+    }
+
+    fn of_source(file: &str, source: Source, options: &Options) -> Table {
+        Table {
+            name: source
+                .sheet()
+                .map_or(file.into(), |sheet| format!("{file}, sheet {}", quoted(sheet))),
+            is_comma_separated: matches!(&source, Source::Text(text) if text.delimiter == ','),
+            source,
+            options: options.clone(),
+            header: Row::default(),
+            title: String::new(),
+            units_row: None,
+            columns: Vec::new(),
+            ignored: Vec::new(),
+            date_order: None,
+            is_unchecked: false,
+            findings: Arc::default(),
         }
-        Ok(table)
+    }
+
+    /// Some of this table's rows under a header of their own, with their places in the file.
+    pub(crate) fn block(&self, header: Row, title: String, rows: Vec<Row>) -> Table {
+        let is_kept = |at: &usize| header.cell(*at) == self.header.cell(*at);
+        Table {
+            name: self.name.clone(),
+            units_row: header::units_row(rows.iter()),
+            columns: header::names(&header, None),
+            ignored: self.ignored.iter().copied().filter(is_kept).collect(),
+            header,
+            title,
+            source: Source::Block(rows),
+            options: self.options.clone(),
+            findings: self.findings.clone(),
+            ..*self
+        }
+    }
+
+    /// Leaves these columns out of every guess and every check.
+    pub fn ignoring(mut self, names: &[String]) -> Result<Table> {
+        self.ignored = names.iter().map(|name| self.any_column(name)).collect::<Result<_>>()?;
+        Ok(self)
+    }
+
+    /// Says how to read a date such as `03/04/2020`, in a table that is no triangle.
+    pub fn with_date_order(self, date_order: Option<DateOrder>) -> Table {
+        Table { date_order, ..self }
+    }
+
+    /// Reads the table as release 0.3.0 did, without the checks of the data that came later, so
+    /// that a stored run opens as it was made. [`Table::is_corrected`] tells whether they matter.
+    pub fn unchecked(self) -> Table {
+        Table { is_unchecked: true, ..self }
     }
 
     fn read_header(&mut self) -> Result<()> {
+        if let Source::Columnar(columnar) = &self.source {
+            columnar.names().iter().for_each(|name| self.header.push_text(name));
+            self.columns = columnar.names();
+            return Ok(());
+        }
         let (mut sample, first) = (Vec::new(), self.options.header_row.unwrap_or(0));
         self.scan_source(&mut |row| {
             sample.extend((row.number >= first).then(|| row.clone()));
@@ -121,7 +156,7 @@ impl Table {
                 return Ok(());
             }
             Some(number) => sample.first().filter(|row| row.number == number),
-            None => find_header(&sample),
+            None => header::find(&sample),
         };
         self.header = found.cloned().ok_or_else(|| match self.options.header_row {
             Some(number) => self.error(format!("row {number} is blank, so it is not the header")),
@@ -130,20 +165,47 @@ impl Table {
                 self.source.describe()
             )),
         })?;
-        let mut below = sample.iter().filter(|row| row.number > self.header.number);
-        let has_dashes = |row: &Row| row.filled().any(|(_, cell)| cell.is_dash());
-        // Where the data have dashes for 0 too, a first row of them is data.
-        self.units_row = match below.next().filter(|row| is_units(row)) {
-            Some(row) if !(has_dashes(row) && below.any(has_dashes)) => row.number,
-            _ => 0,
-        };
-        self.columns =
-            (0..self.header.width()).map(|at| self.header.cell(at).text().into()).collect();
+        let (above, below) =
+            sample.split_at(sample.partition_point(|row| row.number < self.header.number));
+        self.units_row = header::units_row(below.iter().skip(1));
+        self.title = above.iter().map(Row::joined).collect::<Vec<_>>().join(" ");
+        let upper = above.last().filter(|row| row.number + 1 == self.header.number);
+        self.columns = header::names(&self.header, upper);
         Ok(())
     }
 
-    fn scan_source(&self, visit: &mut dyn FnMut(&Row) -> Result<Flow>) -> Result<()> {
+    /// Visits every row that is not blank, with titles, headers and totals.
+    pub(crate) fn scan_source(&self, visit: &mut dyn FnMut(&Row) -> Result<Flow>) -> Result<()> {
         self.source.scan(visit).map_err(|fault| named(&self.name, fault))
+    }
+
+    /// The name of its sheet, if it is of a workbook.
+    pub fn sheet(&self) -> Option<&str> {
+        self.source.sheet()
+    }
+
+    pub(crate) fn is_ignored(&self, column: usize) -> bool {
+        self.ignored.contains(&column)
+    }
+
+    /// The columns that its user has not said to leave out.
+    pub(crate) fn heeded(&self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.columns.len()).filter(|&at| !self.is_ignored(at))
+    }
+
+    /// A column's name, or else its letters.
+    pub(crate) fn name_of(&self, column: usize) -> String {
+        let name = self.columns.get(column).filter(|name| !name.is_empty());
+        name.cloned().unwrap_or_else(|| letters(column))
+    }
+
+    /// The same for a message.
+    pub(crate) fn shown(&self, column: usize) -> String {
+        quoted(&self.name_of(column))
+    }
+
+    pub(crate) fn words(&self, column: usize) -> Words {
+        Words::of(self.columns.get(column).map_or("", String::as_str))
     }
 
     /// The names in the header. A column may have none.
@@ -153,6 +215,16 @@ impl Table {
 
     /// The column with this name, in any case and spacing. A short suffix such as `_D` may be left off.
     pub fn column(&self, name: &str) -> Result<usize> {
+        match self.any_column(name)? {
+            at if self.is_ignored(at) => {
+                Err(self.error(format!("column {} is both asked for and ignored", self.shown(at))))
+            }
+            at => Ok(at),
+        }
+    }
+
+    /// The same, even if it is ignored. A column with no name goes by its letters.
+    pub(crate) fn any_column(&self, name: &str) -> Result<usize> {
         let stem = |own: &str| {
             own.rsplit_once('_').filter(|parts| parts.1.len() <= 2).map(|p| folded(p.0))
         };
@@ -175,7 +247,10 @@ impl Table {
                 }
             }
         }
-        Err(self.error(format!("it has no column {}; {}", quoted(name), self.header_text())))
+        let is_lettered = |&at: &usize| self.columns[at].is_empty() && letters(at) == name;
+        (0..self.columns.len()).find(is_lettered).ok_or_else(|| {
+            self.error(format!("it has no column {}; {}", quoted(name), self.header_text()))
+        })
     }
 
     pub(crate) fn header_text(&self) -> String {
@@ -191,7 +266,7 @@ impl Table {
         let (column, first) = row.filled().next()?;
         // Dashes are zeros, and one alone may be a whole row of data.
         let is_rule = |cell: Cell| !cell.is_numeric() && !cell.is_dash() && is_unit(cell);
-        if row.number == self.units_row || is_rule(first) && !has_data(row) && is_units(row) {
+        if Some(row.number) == self.units_row || is_rule(first) && !has_data(row) && is_units(row) {
             return Some("units or a rule");
         }
         let is_word =
@@ -223,7 +298,7 @@ impl Table {
 
     /// Visits the rows of data in order, until `visit` breaks off.
     pub fn scan(&self, visit: &mut dyn FnMut(&Row) -> Result<Flow>) -> Result<()> {
-        let (mut skipped, mut count, mut is_whole) = (Vec::new(), 0, true);
+        let (mut skipped, mut count, mut is_whole, mut rows) = (Vec::new(), 0, true, 0u64);
         self.scan_source(&mut |row| {
             if self.options.last_row.is_some_and(|last| row.number > last) {
                 return Ok(Flow::Break(()));
@@ -243,8 +318,12 @@ impl Table {
                              the delimiter needs quotes";
                 return Err(self.cell_error(row, column, cause));
             }
+            rows += 1;
             visit(row).inspect(|flow| is_whole = flow.is_continue())
         })?;
+        if is_whole && !matches!(self.source, Source::Block(_)) {
+            self.total("rows of data", rows as f64);
+        }
         if is_whole && count > 0 {
             let more = if count > MOST_SKIPPED_NAMED {
                 format!("; {count} rows in all")
@@ -266,15 +345,34 @@ impl Table {
         if held.rows.is_empty() { Err(self.error("it has no rows of data")) } else { Ok(held.rows) }
     }
 
-    /// The numbers in one column. Rows where it is missing are passed over.
-    pub fn values(&self, name: &str) -> Result<Vec<f64>> {
-        let (column, rows) = (self.column(name)?, self.rows()?);
-        let numbers = self.numbers(&[column])?;
-        rows.iter().filter_map(|row| numbers.get(row, column).transpose()).collect()
+    /// The first rows of data, up to this many.
+    pub fn first_rows(&self, count: usize) -> Result<Vec<Row>> {
+        self.first_rows_where(count, &|_| true)
     }
 
-    pub(crate) fn is_comma_separated(&self) -> bool {
-        matches!(&self.source, Source::Text(text) if text.delimiter == ',')
+    /// The same among those that `is_kept`. Fewer are held if they are very wide.
+    pub(crate) fn first_rows_where(
+        &self,
+        count: usize,
+        is_kept: &dyn Fn(&Row) -> bool,
+    ) -> Result<Vec<Row>> {
+        let mut held = Held::default();
+        self.scan(&mut |row| {
+            let has_room = !is_kept(row) || held.push(row).is_ok() && held.rows.len() < count;
+            Ok(if has_room { Flow::Continue(()) } else { Flow::Break(()) })
+        })?;
+        Ok(held.rows)
+    }
+
+    /// Every row that is not blank, with titles, headers and totals.
+    pub(crate) fn source_rows(&self) -> Result<Vec<Row>> {
+        self.source.check_size().map_err(|fault| named(&self.name, fault))?;
+        let mut held = Held::default();
+        self.scan_source(&mut |row| match self.options.last_row {
+            Some(last) if row.number > last => Ok(Flow::Break(())),
+            _ => held.push(row).map(Flow::Continue).map_err(|fault| named(&self.name, fault)),
+        })?;
+        Ok(held.rows)
     }
 
     pub(crate) fn has_text_in(&self, columns: &[usize]) -> bool {
@@ -282,21 +380,6 @@ impl Table {
             Source::Columnar(columnar) => columns.iter().any(|&column| columnar.is_text(column)),
             _ => true,
         }
-    }
-
-    pub fn note(&self, note: String) {
-        let mut notes = self.notes.lock().unwrap_or_else(PoisonError::into_inner);
-        if !notes.contains(&note) {
-            notes.push(note);
-        }
-    }
-
-    /// What has been detected so far, each with the flag that overrides it.
-    pub fn detected(&self) -> Vec<String> {
-        let header = (self.header.number > 0)
-            .then(|| format!("the header is row {} (--header-row)", self.header.number));
-        let notes = self.notes.lock().unwrap_or_else(PoisonError::into_inner);
-        [self.source.describe()].into_iter().chain(header).chain(notes.iter().cloned()).collect()
     }
 
     pub fn name(&self) -> &str {

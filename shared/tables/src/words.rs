@@ -9,6 +9,20 @@ use crate::{DateOrder, Mark};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Period(pub(crate) i32);
 
+/// A month of any year, from 1.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct MonthOfYear(pub(crate) i32);
+
+impl FromStr for MonthOfYear {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let number = text.parse().ok().filter(|number| (1..=12).contains(number));
+        let month = number.or_else(|| crate::periods::month_named(text));
+        month.map(MonthOfYear).ok_or_else(|| "give a month, such as 3 or March".into())
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Delimiter(pub(crate) char);
 

@@ -11,6 +11,7 @@ use parquet::arrow::arrow_reader::{
 use parquet::file::reader::ChunkReader;
 
 use super::{Fault, Input, guarded, refuse};
+use crate::dates::Date;
 use crate::{Flow, MAX_COLUMNS, MAX_ROW_BYTES, Result, Row};
 
 const BATCH_CELLS: usize = 1 << 16;
@@ -20,19 +21,10 @@ pub(crate) struct Columnar {
     metadata: ArrowReaderMetadata,
 }
 
-/// The civil date of a day counted from 1970 (Hinnant's algorithm).
-fn push_day(row: &mut Row, days: i64) {
-    let shifted = days + 719_468;
-    let (era, of_era) = (shifted.div_euclid(146_097), shifted.rem_euclid(146_097));
-    let year = (of_era - of_era / 1460 + of_era / 36_524 - of_era / 146_096) / 365;
-    let of_year = of_era - (365 * year + year / 4 - year / 100);
-    let from_march = (5 * of_year + 2) / 153;
-    let month = (from_march + 2) % 12 + 1;
-    row.push_date(
-        400 * era + year + i64::from(month <= 2),
-        month,
-        of_year - (153 * from_march + 2) / 5 + 1,
-    );
+/// A moment that is counted in seconds from 1970.
+fn push_moment(row: &mut Row, seconds: i64) {
+    let date = Date::from_days(seconds.div_euclid(86_400));
+    row.push_date(date.year, date.month, date.day, seconds.rem_euclid(86_400) / 60);
 }
 
 fn push_cell(array: &dyn Array, at: usize, row: &mut Row) {
@@ -67,7 +59,7 @@ fn push_cell(array: &dyn Array, at: usize, row: &mut Row) {
             row.push_text(if array.as_boolean().value(at) { "TRUE" } else { "FALSE" })
         }
         DataType::Null => row.push_text(""),
-        DataType::Date32 => push_day(row, value!(Date32Type).into()),
+        DataType::Date32 => push_moment(row, 86_400 * i64::from(value!(Date32Type))),
         DataType::Timestamp(unit, _) => {
             let seconds = match unit {
                 TimeUnit::Second => value!(TimestampSecondType),
@@ -75,7 +67,7 @@ fn push_cell(array: &dyn Array, at: usize, row: &mut Row) {
                 TimeUnit::Microsecond => value!(TimestampMicrosecondType).div_euclid(1_000_000),
                 TimeUnit::Nanosecond => value!(TimestampNanosecondType).div_euclid(1_000_000_000),
             };
-            push_day(row, seconds.div_euclid(86_400));
+            push_moment(row, seconds);
         }
         _ => row.push_text("a nested or unusual type"),
     }

@@ -1,17 +1,20 @@
 //! Tells a file's kind by its first bytes, and hands over its rows.
 
 mod columnar;
+mod packed;
 mod text;
 mod workbook;
 
 use std::cell::Cell;
-use std::fs::File;
-use std::io::{Cursor, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::Once;
 
 use bytes::Bytes;
+
+use packed::Unpacked;
+pub(crate) use workbook::Sheet;
+use workbook::{Archive, Format};
 
 use crate::{Error, Flow, MAX_HELD_BYTES, MAX_HELD_CELLS, Options, Result, Row};
 
@@ -43,39 +46,6 @@ fn refuse<T>(cause: impl Into<String>) -> Result<T, Fault> {
 fn too_large<T>() -> Result<T, Fault> {
     let (size, cells) = (MAX_HELD_BYTES >> 20, MAX_HELD_CELLS / 1_000_000);
     refuse(format!("it holds more than the limit of {size} MiB or {cells} million cells"))
-}
-
-impl Input {
-    fn reader(&self) -> std::io::Result<Box<dyn Read>> {
-        Ok(match self {
-            Self::File(path) => Box::new(File::open(path)?),
-            Self::Bytes(bytes) => Box::new(Cursor::new(bytes.clone())),
-        })
-    }
-
-    fn size(&self) -> std::io::Result<u64> {
-        Ok(match self {
-            Self::File(path) => path.metadata()?.len(),
-            Self::Bytes(bytes) => bytes.len() as u64,
-        })
-    }
-
-    fn start(&self, length: u64) -> std::io::Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        self.reader()?.take(length).read_to_end(&mut bytes)?;
-        Ok(bytes)
-    }
-
-    fn whole(&self) -> Result<Bytes, Fault> {
-        match self {
-            _ if self.size()? > MAX_HELD_BYTES => too_large(),
-            Self::Bytes(bytes) => Ok(bytes.clone()),
-            Self::File(_) => match self.start(MAX_HELD_BYTES + 1)? {
-                bytes if bytes.len() as u64 > MAX_HELD_BYTES => too_large(),
-                bytes => Ok(bytes.into()),
-            },
-        }
-    }
 }
 
 /// Rows in memory, within the limits.
@@ -121,38 +91,50 @@ fn guarded<T>(decode: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
 
 pub(crate) enum Source {
     Text(text::Text),
-    /// The sheet's name, and its rows.
-    Sheet(String, Vec<Row>),
+    Sheet(Sheet),
+    /// Some rows and columns of another source.
+    Block(Vec<Row>),
     Columnar(columnar::Columnar),
 }
 
 impl Source {
-    pub(crate) fn open(mut input: Input, options: &Options) -> Result<Source, Fault> {
-        // A pipe can be read only once.
-        if matches!(&input, Input::File(path) if !path.metadata()?.is_file()) {
-            input = Input::Bytes(input.whole()?);
+    /// The file as one source, or a source for each of a workbook's sheets. There is at least one.
+    pub(crate) fn open(input: Input, options: &Options) -> Result<Vec<Source>, Fault> {
+        let is_zip = |file: &Unpacked| {
+            Ok::<_, Fault>(matches!(file.start(4)?[..], [b'P', b'K', 3 | 5, 4 | 6]))
+        };
+        let sheets = |bytes: Bytes, format: Format| {
+            let sheets = guarded(|| workbook::sheets(bytes, format, options.sheet.as_deref()))?;
+            Ok(sheets.into_iter().map(Source::Sheet).collect())
+        };
+        let mut file = Unpacked::new(input)?;
+        // A zip file may hold one table, which may be a workbook and so a zip file itself.
+        for is_inner in [false, true] {
+            if !is_zip(&file)? {
+                break;
+            }
+            let bytes = file.whole()?;
+            match guarded(|| workbook::archive(&bytes))? {
+                Archive::Workbook(format) => return sheets(bytes, format),
+                Archive::Single(_) if is_inner => {
+                    return refuse("it is compressed twice; unpack it first");
+                }
+                Archive::Single(only) => file = Unpacked::new(Input::Bytes(only))?,
+            }
         }
-        let source = match &input.start(8)?[..] {
-            [b'P', b'K', 3 | 5, 4 | 6, ..] => {
-                let (name, rows) =
-                    guarded(|| workbook::sheet(input.whole()?, options.sheet.as_deref()))?;
-                return Ok(Source::Sheet(name, rows));
-            }
-            [b'P', b'A', b'R', b'1', ..] => Source::Columnar(columnar::Columnar::open(input)?),
-            [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-                return refuse(
-                    "it is an old or password-protected workbook; save it as a plain .xlsx",
-                );
-            }
-            [0x1f, 0x8b, ..] | [0x28, 0xb5, 0x2f, 0xfd, ..] => {
-                return refuse("it is compressed; unpack it first");
-            }
-            _ => Source::Text(text::Text::open(input, options)?),
+        let source = match &file.start(4)?[..] {
+            [0xd0, 0xcf, 0x11, 0xe0] => return sheets(file.whole()?, Format::Xls),
+            b"PAR1" => Source::Columnar(columnar::Columnar::open(file.seekable()?)?),
+            _ => Source::Text(text::Text::open(file, options)?),
         };
         match options.sheet {
             Some(_) => refuse("a sheet is named, and this is not a workbook"),
-            None => Ok(source),
+            None => Ok(vec![source]),
         }
+    }
+
+    pub(crate) fn sheet(&self) -> Option<&str> {
+        if let Self::Sheet(sheet) = self { Some(&sheet.name) } else { None }
     }
 
     /// Visits every row that is not blank.
@@ -164,7 +146,7 @@ impl Source {
         match self {
             Self::Text(text) => text.scan(visit),
             Self::Columnar(columnar) => columnar.scan(visit),
-            Self::Sheet(_, rows) => {
+            Self::Sheet(Sheet { rows, .. }) | Self::Block(rows) => {
                 for row in rows {
                     if visit(row)?.is_break() {
                         break;
@@ -178,9 +160,9 @@ impl Source {
     /// Refuses at once a file that is too large to hold.
     pub(crate) fn check_size(&self) -> Result<(), Fault> {
         let fits = match self {
-            Self::Text(text) => text.input.size()? <= MAX_HELD_BYTES,
+            Self::Text(text) => text.input.size <= MAX_HELD_BYTES,
             Self::Columnar(columnar) => columnar.cells() <= MAX_HELD_CELLS as u64,
-            Self::Sheet(..) => true,
+            Self::Sheet(_) | Self::Block(_) => true,
         };
         if fits { Ok(()) } else { too_large() }
     }
@@ -189,9 +171,10 @@ impl Source {
     pub(crate) fn describe(&self) -> String {
         match self {
             Self::Text(text) => text.describe(),
-            Self::Sheet(name, _) => {
-                format!("a workbook, read at sheet {} (--sheet)", crate::quoted(name))
+            Self::Sheet(sheet) => {
+                format!("a workbook, read at sheet {} (--sheet)", crate::quoted(&sheet.name))
             }
+            Self::Block(_) => "one block of a table".into(),
             Self::Columnar(_) => "Parquet".into(),
         }
     }

@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::{Fault, Input, refuse};
+use super::{Fault, Unpacked, refuse};
 use crate::{Flow, MAX_COLUMNS, MAX_ROW_BYTES, Options, Result, Row, quoted};
 
 /// In the order in which they are tried. A comma comes last, since numbers hold commas too.
@@ -19,7 +19,7 @@ const DELIMITERS: [(char, &str); 4] =
 const SAMPLE_LINES: usize = 200;
 
 pub(crate) struct Text {
-    pub(super) input: Input,
+    pub(super) input: Unpacked,
     /// `None` is UTF-8, with Windows-1252 for any line that is not.
     encoding: Option<&'static Encoding>,
     pub(crate) delimiter: char,
@@ -63,7 +63,7 @@ impl Lines<'_> {
         }
         if self.bytes.contains(&0) {
             return refuse(format!(
-                "row {} is not text; a table is CSV, TSV, xlsx or Parquet, and text is not UTF-32",
+                "row {} is not text; a table is CSV, TSV, a workbook or Parquet, and text is not UTF-32",
                 self.number
             ));
         }
@@ -112,7 +112,7 @@ fn split(mut line: &str, delimiter: char, open: &mut Option<String>, row: &mut R
 }
 
 impl Text {
-    pub(super) fn open(input: Input, options: &Options) -> Result<Text, Fault> {
+    pub(super) fn open(input: Unpacked, options: &Options) -> Result<Text, Fault> {
         let start = input.start(4)?;
         let encoding = match (Encoding::for_bom(&start), &options.encoding, &start[..]) {
             (Some((marked, _)), ..) => Some(marked).filter(|&marked| marked != UTF_8),
@@ -224,6 +224,7 @@ impl Text {
         let named =
             DELIMITERS.iter().find(|one| one.0 == self.delimiter).map(|one| one.1.to_owned());
         let delimiter = named.unwrap_or_else(|| quoted(&self.delimiter.to_string()));
-        format!("text, {encoding} (--encoding), separated by {delimiter} (--delimiter)")
+        let packing = self.input.describe();
+        format!("{packing}text, {encoding} (--encoding), separated by {delimiter} (--delimiter)")
     }
 }
