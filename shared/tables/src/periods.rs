@@ -236,8 +236,3 @@ pub fn month_ending(text: &str) -> Option<Month> {
         }
     }
 }
-
-/// Whether text is a number that a spreadsheet would show as a date.
-pub(crate) fn is_serial_date(text: &str) -> bool {
-    text.parse().ok().and_then(crate::dates::Date::from_serial).is_some()
-}

@@ -4,55 +4,65 @@ use std::collections::BTreeMap;
 
 use tailrace_reserving::{Calendar, Case, Month, Origin, Triangle};
 
+use super::accumulation::Said;
 use super::axes::Grid;
-use super::layout::{Entries, Place, Shape};
-use super::{Keyed, Selection, names};
+use super::entries::{Entry, Key, Place};
+use super::shape::Shape;
+use super::{Selection, Timing, names, rollup};
+use crate::periods::period_name;
 use crate::row::folded;
-use crate::{Cell, MAX_HELD_CELLS, Result, Row, Table, quoted};
+use crate::{Cell, MAX_HELD_CELLS, Result, Row, Table};
 
 #[derive(Clone, Copy)]
-struct Amount<'a> {
-    value: f64,
+pub(super) struct Amount<'a> {
+    pub(super) value: f64,
     premium: f64,
     has_premium: bool,
-    place: Place<'a>,
+    pub(super) place: Place<'a>,
 }
 
 /// By origin, then column.
-type Cells<'a> = BTreeMap<Month, BTreeMap<usize, Amount<'a>>>;
+pub(super) type Cells<'a> = BTreeMap<Month, BTreeMap<usize, Amount<'a>>>;
+
+/// Some of a table's triangles, whose labels are all of one kind.
+pub(super) struct Family<'a> {
+    pub(super) entries: Vec<Entry<'a>>,
+    /// An entry's `triangle` is a position among these.
+    pub(super) keys: Vec<&'a Key>,
+}
 
 fn repeated(table: &Table, first: Place, second: Place) -> crate::Error {
     let differs = |&at: &usize| {
         let is_label =
             |row: &Row| matches!(row.cell(at), Cell::Text(_)) && !row.cell(at).is_numeric();
-        first.0.cell(at) != second.0.cell(at)
-            && (is_label(first.0) || names::is_key(&folded(&table.columns()[at])))
+        first.row.cell(at) != second.row.cell(at)
+            && (is_label(first.row) || names::is_key(&folded(&table.columns()[at])))
     };
-    let advice = match (0..table.columns().len()).find(differs) {
-        Some(at) => format!("add {} to --by", quoted(&table.columns()[at])),
+    let advice = match table.heeded().find(differs) {
+        Some(at) => format!("add {} to --by", table.shown(at)),
         None => "remove one, tell them apart with --by".into(),
     };
-    let earlier = table.cell_name(first.0, first.1);
-    second.error(table, format!("this origin and age already have an amount, in {earlier}; {advice}, or add them up with --sum"))
+    let earlier = table.cell_name(first.row, first.column);
+    second.error(table, format!("this origin and age already have an amount, in {earlier}; {advice}, or add them up with --sum if they are parts of one amount"))
 }
 
 fn gather<'a>(
     table: &Table,
     shape: &Shape,
-    entries: &Entries<'a>,
+    family: &Family<'a>,
     grid: &Grid,
     selection: &Selection,
 ) -> Result<Vec<Result<Cells<'a>>>> {
     let numbers = table.numbers(&shape.numeric_columns())?;
-    let mut all: Vec<Result<Cells>> = entries.keys.iter().map(|_| Ok(Cells::new())).collect();
-    for (entry, cell) in entries.all.iter().zip(&grid.cells) {
+    let mut all: Vec<Result<Cells>> = family.keys.iter().map(|_| Ok(Cells::new())).collect();
+    for (entry, cell) in family.entries.iter().zip(&grid.cells) {
         let Ok(cells) = &mut all[entry.triangle] else { continue };
         let mut add = || {
             let (Some((start, column)), place) = (cell.clone()?, entry.amount) else {
                 return Ok(());
             };
-            let premium = shape.premium.map(|at| numbers.get(place.0, at)).transpose()?.flatten();
-            let value = numbers.required(place.0, place.1)?;
+            let premium = shape.premium.map(|at| numbers.get(place.row, at)).transpose()?.flatten();
+            let value = numbers.required(place.row, place.column)?;
             let empty = Amount { value: 0.0, premium: 0.0, has_premium: false, place };
             let row = cells.entry(start).or_default();
             if let Some(earlier) = row.get(&column).filter(|_| !selection.sum) {
@@ -98,41 +108,12 @@ fn drop_filler(table: &Table, calendar: Calendar, all: &mut [Result<Cells>]) {
     }
 }
 
-/// Cumulative amounts seldom fall far. Increments die away in the older origins.
-fn looks_incremental(table: &Table, all: &[Result<Cells>]) -> Result<bool> {
-    let rows = all.iter().flatten().flat_map(Cells::values);
-    let longest = rows.clone().map(BTreeMap::len).max().unwrap_or(0);
-    let (mut peaks, mut falls, mut old_peaks, mut old_ends) = (0.0, 0.0, 0.0, 0.0);
-    let mut steepest: Option<(f64, Place)> = None;
-    for row in rows {
-        let peak = row.values().fold(0.0, |most, amount| amount.value.abs().max(most));
-        for (before, after) in row.values().zip(row.values().skip(1)) {
-            let fall = (before.value.abs() - after.value.abs()).max(0.0);
-            falls += fall;
-            steepest = steepest.filter(|steepest| steepest.0 >= fall).or(Some((fall, after.place)));
-        }
-        peaks += peak;
-        if 2 * row.len() > longest {
-            old_peaks += peak;
-            old_ends += row.values().next_back().map_or(0.0, |amount| amount.value.abs());
-        }
-    }
-    match steepest {
-        Some(_) if old_ends < 0.5 * old_peaks && falls > 0.3 * peaks => Ok(true),
-        Some((_, place)) if falls > 0.3 * peaks || old_ends < 0.5 * old_peaks => Err(place.error(
-            table,
-            "amounts fall too far to be plainly cumulative, as this one does, and too little to be \
-             plainly incremental; give --cumulative or --incremental",
-        )),
-        _ => Ok(false),
-    }
-}
-
 struct Builder<'a> {
     table: &'a Table,
     calendar: Calendar,
     is_incremental: bool,
     missing_is_zero: bool,
+    missing_is_unknown: bool,
     /// The latest valuation in the file.
     diagonal: Month,
 }
@@ -190,10 +171,27 @@ impl Builder<'_> {
         {
             Some(other) => Err(self.table.error(format!(
                 "rows {} and {} give the same origin different premiums",
-                first.place.0.number, other.place.0.number
+                first.place.row.number, other.place.row.number
             ))),
             None => Ok(Some(first.premium)),
         }
+    }
+
+    /// An origin whose increments stop early may have paid nothing since, or may not have been valued.
+    fn refuse_early_ends(&self, cells: &Cells, columns: usize) -> Result<()> {
+        let ends = cells.iter().filter_map(|(&start, row)| Some((start, row.last_key_value()?)));
+        let valuation = |start: Month, column: usize| self.calendar.valuation(start, column);
+        let diagonal = ends.clone().map(|(start, (&column, _))| valuation(start, column)).max();
+        let mut early = ends.filter(|&(start, (&column, _))| {
+            column + 1 < columns && Some(valuation(start, column + 1)) <= diagonal
+        });
+        early.next().map_or(Ok(()), |(_, (_, amount))| {
+            self.table.ask(amount.place.error(
+                self.table,
+                "this origin has no increment after this one, though others go on to a later date; \
+                 give --missing zero if nothing more was paid, or --missing unknown to project it from here",
+            ))
+        })
     }
 
     fn case(&self, cells: &Cells) -> Result<Case> {
@@ -207,20 +205,47 @@ impl Builder<'_> {
             origins.push(self.origin(start, row, columns)?);
             premiums.extend(self.premium(row)?.map(|premium| (start, premium)));
         }
+        if self.is_incremental && !self.missing_is_zero && !self.missing_is_unknown {
+            self.refuse_early_ends(cells, columns)?;
+        }
         let triangle =
             Triangle::new(self.calendar, origins).map_err(|unfit| self.table.error(unfit))?;
         Ok(Case { triangle, premiums })
     }
 }
 
-pub(super) fn triangles(
+/// Refuses a column of calendar years that has been taken for the origins. Each then has one age
+/// more than the one before it.
+fn refuse_rising_stairs(table: &Table, all: &[Result<Cells>]) -> Result<()> {
+    let rises = |cells: &Cells| {
+        let lasts: Vec<_> = cells.values().filter_map(|row| row.keys().next_back()).collect();
+        lasts.len() >= 3 && lasts.windows(2).all(|pair| pair[0] < pair[1])
+    };
+    match all.iter().flatten().all(rises) && all.iter().any(Result::is_ok) {
+        true => table.ask(table.error(
+            "each origin has more ages than the one before it, so these look like years of payment; give the year of each loss, with --origin",
+        )),
+        false => Ok(()),
+    }
+}
+
+/// The family's triangles, in the order of its keys.
+pub(super) fn cases(
     table: &Table,
     shape: &Shape,
-    entries: &Entries,
-    grid: &Grid,
+    family: &Family,
     selection: &Selection,
-) -> Result<Vec<Keyed>> {
-    let (mut all, calendar) = (gather(table, shape, entries, grid, selection)?, grid.calendar);
+    timing: &Timing,
+) -> Result<Vec<Result<Case>>> {
+    let (grid, said) =
+        (Grid::find(table, &family.entries, selection, timing)?, Said::of(table, shape, selection));
+    let (mut all, calendar) = (gather(table, shape, family, &grid, selection)?, grid.calendar);
+    for (cells, key) in all.iter_mut().zip(&family.keys) {
+        if let Err(fault) = said.check_measure(key) {
+            *cells = Err(fault);
+        }
+    }
+    refuse_rising_stairs(table, &all)?;
     drop_filler(table, calendar, &mut all);
     let rows = all
         .iter()
@@ -242,12 +267,7 @@ pub(super) fn triangles(
     {
         table.note("a dash is taken as 0".into());
     }
-    let by_name = || names::says_incremental(&folded(&table.columns()[shape.value?]));
-    let is_incremental =
-        match selection.is_incremental.or(shape.is_schedule_p.then_some(false)).or_else(by_name) {
-            Some(is_incremental) => is_incremental,
-            None => looks_incremental(table, &all)?,
-        };
+    let is_incremental = said.is_incremental(&all.iter().flatten().collect::<Vec<_>>())?;
     table.note(match is_incremental {
         true => "amounts are incremental (--cumulative)".into(),
         false => "amounts are cumulative (--incremental)".into(),
@@ -259,11 +279,21 @@ pub(super) fn triangles(
         calendar,
         is_incremental,
         missing_is_zero: selection.missing_is_zero,
+        missing_is_unknown: timing.missing_is_unknown,
         diagonal,
     };
-    let keyed = |(cells, key): (Result<Cells>, &Vec<(String, String)>)| Keyed {
-        key: key.clone(),
-        case: cells.and_then(|cells| builder.case(&cells)),
+    let is_rolled_up = rollup::is_asked_for(calendar, selection) && table.corrects();
+    let case = |cells: Result<Cells>| {
+        let case = builder.case(&cells?)?;
+        if !is_rolled_up {
+            return Ok(case);
+        }
+        let case =
+            rollup::rolled_up(&case, selection, timing).map_err(|cause| table.error(cause))?;
+        let Calendar { origin_months, step, .. } = case.triangle.calendar();
+        let [origin, step] = [origin_months, step].map(period_name);
+        table.note(format!("it is rolled up to origins of a {origin}, valued a {step} apart"));
+        Ok(case)
     };
-    Ok(all.into_iter().zip(&entries.keys).map(keyed).collect())
+    Ok(all.into_iter().map(case).collect())
 }

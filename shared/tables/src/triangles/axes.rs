@@ -1,95 +1,16 @@
 //! Turns the labels of origin and development into a calendar, and a place in it for each amount.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
 use tailrace_reserving::{Calendar, MAX_PERIODS, Month};
 
-use super::layout::{Entries, Entry, Place};
-use super::{DevelopmentAs, Selection, names};
-use crate::periods::{Label, is_serial_date};
+use super::entries::{Entry, Place};
+use super::labels::{Axis, axis};
+use super::rollup::part_period;
+use super::{DevelopmentAs, Selection, Timing, names};
+use crate::periods::{Label, common_divisor, period_name, step_of};
 use crate::row::folded;
-use crate::{DateOrder, Result, Table, quoted};
-
-fn common_divisor(numbers: impl IntoIterator<Item = i32>) -> i32 {
-    fn of_two(a: i32, b: i32) -> i32 {
-        if b == 0 { a.abs() } else { of_two(b, a % b) }
-    }
-    numbers.into_iter().fold(0, of_two)
-}
-
-/// The longest part of a year that all of `months` are whole steps of apart.
-fn step_of(months: impl Iterator<Item = i32> + Clone) -> i32 {
-    let first = months.clone().next().unwrap_or(0);
-    common_divisor(months.map(|month| month - first).chain([12]))
-}
-
-fn period_name(months: i32) -> String {
-    match months {
-        12 => "year".into(),
-        6 => "half-year".into(),
-        3 => "quarter".into(),
-        1 => "month".into(),
-        _ => format!("{months} months"),
-    }
-}
-
-/// Reads one axis, with day and month in one order throughout. A cell that is no label is `None`.
-pub(super) fn labels(
-    table: &Table,
-    places: &[Place],
-    order: Option<DateOrder>,
-) -> Result<Vec<Option<Label>>> {
-    let mut numbers = HashMap::new();
-    let mut distinct: Vec<Place> = Vec::new();
-    let mut positions = Vec::with_capacity(places.len());
-    for &place in places {
-        positions.push(*numbers.entry(place.cell().text()).or_insert_with(|| {
-            distinct.push(place);
-            distinct.len() - 1
-        }));
-    }
-    let read = |order| {
-        distinct.iter().map(|place| Label::parse(&place.cell().text(), order)).collect::<Vec<_>>()
-    };
-    let [day_first, month_first] = [DateOrder::DayFirst, DateOrder::MonthFirst].map(read);
-    // Valuations are at least a month apart, so the reading with more distinct months is the one.
-    let merit = |labels: &[Option<Label>]| {
-        let months: BTreeSet<Month> =
-            labels.iter().flatten().filter_map(|label| label.month()).collect();
-        (labels.iter().flatten().count(), months.len())
-    };
-    let differing = (0..distinct.len()).find(|&at| day_first[at] != month_first[at]);
-    let order = match (order, differing, merit(&day_first).cmp(&merit(&month_first))) {
-        (Some(order), ..) => order,
-        (None, None, _) => DateOrder::DayFirst,
-        (None, Some(at), std::cmp::Ordering::Equal) => {
-            let cause = format!(
-                "{} may have its day or its month first; give --date-order dmy or mdy",
-                quoted(&distinct[at].cell().text())
-            );
-            return Err(distinct[at].error(table, cause));
-        }
-        (None, Some(_), better) => {
-            table.note(format!(
-                "dates have the {} first (--date-order)",
-                if better.is_gt() { "day" } else { "month" }
-            ));
-            if better.is_gt() { DateOrder::DayFirst } else { DateOrder::MonthFirst }
-        }
-    };
-    let chosen = if order == DateOrder::DayFirst { day_first } else { month_first };
-    Ok(positions.into_iter().map(|at| chosen[at]).collect())
-}
-
-/// Whether most labels are dates, and not counts. The others are then faults.
-fn keep_usual_kind(labels: &mut [Option<Label>]) -> bool {
-    let dated = labels.iter().flatten().filter(|label| label.month().is_some()).count();
-    let is_dated = 2 * dated >= labels.iter().flatten().count();
-    labels
-        .iter_mut()
-        .for_each(|label| *label = label.filter(|label| label.month().is_some() == is_dated));
-    is_dated
-}
+use crate::{Result, Table, quoted};
 
 /// How an origin's label gives its first month.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -113,24 +34,29 @@ impl OriginScale {
 
 pub(super) struct Grid {
     pub(super) calendar: Calendar,
-    pub(super) origins: OriginScale,
-    /// By entry: its origin and column. `None` for a filler from before its origin began.
+    /// By entry: its origin and column. `None` for a filler from before its origin began, and for a
+    /// part of a period that has been cut off.
     pub(super) cells: Vec<Result<Option<(Month, usize)>>>,
 }
 
 /// The labels of the entries that have both.
 type Pairs = [Option<(Label, Label)>];
 
-/// How many more counts of development an origin usually has than the next one, for each unit
-/// between them. It is the ratio of the two axes' periods.
-fn usual_stagger(pairs: &Pairs, position: impl Fn(Label) -> Option<i32>, unit: i32) -> Option<f64> {
+/// By the position of each origin, its highest count of development.
+fn latest_counts(pairs: &Pairs, position: impl Fn(Label) -> Option<i32>) -> BTreeMap<i32, f64> {
     let mut latest: BTreeMap<i32, f64> = BTreeMap::new();
     for &(origin, development) in pairs.iter().flatten() {
         if let (Some(origin), Label::Count(count, _)) = (position(origin), development) {
             latest.entry(origin).and_modify(|most| *most = most.max(count)).or_insert(count);
         }
     }
-    let latest: Vec<(i32, f64)> = latest.into_iter().collect();
+    latest
+}
+
+/// How many more counts of development an origin usually has than the next one, for each unit
+/// between them. It is the ratio of the two axes' periods.
+fn usual_stagger(latest: &BTreeMap<i32, f64>, unit: i32) -> Option<f64> {
+    let latest: Vec<(i32, f64)> = latest.iter().map(|(&origin, &count)| (origin, count)).collect();
     let gaps = latest
         .windows(2)
         .filter(|pair| pair[1].0 - pair[0].0 == unit)
@@ -182,7 +108,7 @@ fn origin_scale(
     let by_shape = || {
         let number =
             |label| if let Label::Count(number, _) = label { Some(number as i32) } else { None };
-        let months = usual_stagger(pairs, number, 1)? * f64::from(unit?);
+        let months = usual_stagger(&latest_counts(pairs, number), 1)? * f64::from(unit?);
         [1, 3, 6].into_iter().find(|&usual| f64::from(usual) == months)
     };
     let found = match is_numbered {
@@ -191,24 +117,50 @@ fn origin_scale(
             stated.unwrap_or_else(|| step_of(origins.filter_map(|label| Some(label.month()?.0))))
         }
     };
-    let months = selection.origin_period.map_or(found, |period| period.0);
+    // Dated origins that are shorter than was asked for are read as they are, and rolled up later.
+    let is_rolled_up = |months: i32| !is_numbered && months > found && table.corrects();
+    let given = selection.origin_period.map(|period| period.0);
+    let months = given.filter(|&months| !is_rolled_up(months)).unwrap_or(found);
     let how = if is_numbered { "numbered, and taken as one" } else { "one" };
     table.note(format!("origins are {how} a {} (--origin-period)", period_name(months)));
     OriginScale { months }
 }
 
-/// Turns a count into an age in months.
-fn ages_of_counts(
-    table: &Table,
-    pairs: &Pairs,
-    scale: OriginScale,
-    unit: Option<i32>,
-) -> impl Fn(f64) -> Option<i32> + use<> {
-    let stagger = usual_stagger(pairs, |label| Some(scale.start(label)?.0), scale.months);
-    let by_shape = [12, 6, 3, 1]
+/// The months in one lag, by the shape of the triangle. The right length puts the most origins on the
+/// latest diagonal, even where some have no row there.
+fn lag_by_shape(table: &Table, pairs: &Pairs, scale: OriginScale) -> Result<i32> {
+    const LENGTHS: [i32; 4] = [12, 6, 3, 1];
+    let latest = latest_counts(pairs, |label| Some(scale.start(label)?.0));
+    let stagger = usual_stagger(&latest, scale.months);
+    let by_stagger = |&months: &i32| Some(f64::from(scale.months) / f64::from(months)) == stagger;
+    let usual = LENGTHS.into_iter().find(by_stagger).unwrap_or(scale.months);
+    let on_diagonal = |months: i32| {
+        let ends = latest.iter().map(|(&start, &count)| start + count as i32 * months);
+        let last = ends.clone().max();
+        ends.filter(|&end| Some(end) == last).count()
+    };
+    let best = LENGTHS
         .into_iter()
-        .find(|&months| Some(f64::from(scale.months) / f64::from(months)) == stagger);
-    let unit = f64::from(unit.or(by_shape).unwrap_or(scale.months));
+        .filter(|&months| months <= scale.months)
+        .min_by_key(|&months| usize::MAX - on_diagonal(months));
+    match best.unwrap_or(usual) {
+        best if best == usual => Ok(usual),
+        best if on_diagonal(best) > on_diagonal(usual) => {
+            Ok(if table.corrects() { best } else { usual })
+        }
+        best => {
+            let [one, other] = [best, usual].map(period_name);
+            let cause = format!(
+                "a lag may be a {one} or a {other}, since no diagonal is full; give --development-period"
+            );
+            table.ask(table.error(cause)).map(|()| usual)
+        }
+    }
+}
+
+/// Turns a count, of `unit` months each, into an age in months.
+fn ages_of_counts(table: &Table, pairs: &Pairs, unit: i32) -> impl Fn(f64) -> Option<i32> + use<> {
+    let unit = f64::from(unit);
     let in_months = move |count: f64| {
         ((count * unit).round() - count * unit)
             .abs()
@@ -244,42 +196,108 @@ fn months_of_valuations(
     }
 }
 
+/// Moves fiscal years to their place in the calendar: as is given, or as the valuations show.
+fn place_fiscal_years(
+    table: &Table,
+    origins: &mut Axis,
+    developments: &mut Axis,
+    timing: &Timing,
+) -> Result<()> {
+    let dates = developments.labels.iter().flatten().filter_map(|label| match *label {
+        Label::Month(month, Some(1)) => Some(month.plus(-1)),
+        Label::Month(month, _) => Some(month),
+        Label::Period(start, months) if months < 12 => Some(start.plus(months - 1)),
+        _ => None,
+    });
+    let ends: BTreeSet<i32> = dates.map(Month::of_year).collect();
+    let year_end = match (timing.year_end, ends.first()) {
+        (Some(given), _) => given.0,
+        (None, Some(&end)) if ends.len() == 1 => end,
+        (None, Some(_)) => {
+            return Err(
+                table.error("its origins are fiscal years; give their last month with --year-end")
+            );
+        }
+        (None, None) => 12,
+    };
+    table.note(match year_end {
+        12 => "fiscal years go by the year in which they start (--year-end)".into(),
+        month => format!("fiscal years end with month {month} (--year-end)"),
+    });
+    origins.end_years_with(year_end);
+    developments.end_years_with(year_end);
+    Ok(())
+}
+
+/// An origin's first month, and an age in months.
+type Located = Result<Option<(Month, i32)>>;
+
+/// Cuts off a latest diagonal that is only part of a step after the one before it, if `as_of` does.
+fn cut_part_period(table: &Table, located: &mut [Located], as_of: Option<Month>) -> Result<()> {
+    let valuation = |&(start, age): &(Month, i32)| start.plus(age - 1);
+    let all: BTreeSet<Month> = located.iter().flatten().flatten().map(valuation).collect();
+    let mut earlier = all.iter().rev();
+    let (Some(&latest), Some(&whole)) = (earlier.next(), earlier.clone().next()) else {
+        return Ok(());
+    };
+    let step = step_of(earlier.map(|month| month.0));
+    if all.len() < 3 || latest.0 - whole.0 >= step {
+        return Ok(());
+    } else if as_of.is_none_or(|as_of| as_of >= latest) {
+        return table.ask(table.error(part_period(latest, whole, step)));
+    } else if table.corrects() {
+        for cell in located.iter_mut().flatten() {
+            *cell = cell.filter(|cell| valuation(cell) < latest);
+        }
+    }
+    Ok(())
+}
+
 impl Grid {
-    pub(super) fn find(table: &Table, entries: &Entries, selection: &Selection) -> Result<Grid> {
-        let axis = |places: Vec<Place>| labels(table, &places, selection.date_order);
-        let mut origins = axis(entries.all.iter().map(|entry| entry.origin).collect())?;
-        let mut developments = axis(entries.all.iter().map(|entry| entry.development).collect())?;
-        let (has_dates, by_date) =
-            (keep_usual_kind(&mut origins), keep_usual_kind(&mut developments));
-        let first = &entries.all[0];
+    /// There must be at least one entry.
+    pub(super) fn find(
+        table: &Table,
+        entries: &[Entry],
+        selection: &Selection,
+        timing: &Timing,
+    ) -> Result<Grid> {
+        let read = |places: Vec<Place>| axis(table, &places, selection.date_order);
+        let mut origins = read(entries.iter().map(|entry| entry.origin).collect())?;
+        let mut developments = read(entries.iter().map(|entry| entry.development).collect())?;
+        let (has_dates, by_date) = (origins.keep_usual_kind(), developments.keep_usual_kind());
+        if origins.is_fiscal {
+            place_fiscal_years(table, &mut origins, &mut developments, timing)?;
+        } else if timing.year_end.is_some() && selection.origin_period.is_none() {
+            return Err(table.error("--year-end is for years such as `2020/21`, or for dates that --origin-period rolls up"));
+        }
+        let (first, origins, developments) = (&entries[0], origins.labels, developments.labels);
         if by_date && !has_dates && developments[0].is_some() {
             return Err(first
                 .origin
                 .error(table, "valuations are dates, so origins must be years or dates too"));
         }
         let pairs: Vec<_> = origins.iter().zip(&developments).map(|(a, b)| a.zip(*b)).collect();
-        let heading = folded(&table.header.cell(first.development.1).text());
+        let heading = folded(&table.header.cell(first.development.column).text());
         let unit = named_unit(&pairs, &heading, selection);
         let scale = origin_scale(table, &pairs, unit, selection);
         let age: Box<dyn Fn(Month, Label) -> Option<i32>> = if by_date {
             let month = months_of_valuations(table, &pairs, scale);
             Box::new(move |start, label| Some(month(label)?.0 + 1 - start.0))
         } else {
-            let age = ages_of_counts(table, &pairs, scale, unit);
+            let unit = unit.map_or_else(|| lag_by_shape(table, &pairs, scale), Ok)?;
+            let age = ages_of_counts(table, &pairs, unit);
             Box::new(
                 move |_, label| if let Label::Count(count, _) = label { age(count) } else { None },
             )
         };
 
         let locate = |(at, entry): (usize, &Entry)| {
-            let unknown =
-                |place: Place, what: &str| match place.cell().text() {
-                    text if text.is_empty() => place.error(table, format!("{what} is missing")),
-                    text if is_serial_date(&text) => place
-                        .error(table, format!("{text} looks like a date that has lost its format")),
-                    text => place
-                        .error(table, format!("{} is not {what} like the others", quoted(&text))),
-                };
+            let unknown = |place: Place, what: &str| match place.cell().text() {
+                text if text.is_empty() => place.error(table, format!("{what} is missing")),
+                text => {
+                    place.error(table, format!("{} is not {what} like the others", quoted(&text)))
+                }
+            };
             let start = origins[at]
                 .and_then(|label| scale.start(label))
                 .ok_or_else(|| unknown(entry.origin, "an origin"))?;
@@ -296,11 +314,11 @@ impl Grid {
                 }
             }
         };
-        let located: Vec<Result<Option<(Month, i32)>>> =
-            entries.all.iter().enumerate().map(locate).collect();
+        let mut located: Vec<Located> = entries.iter().enumerate().map(locate).collect();
+        cut_part_period(table, &mut located, timing.as_of)?;
         let ages = located.iter().flatten().flatten().map(|cell| cell.1);
         let (first_age, step) = (ages.clone().min().unwrap_or(12), step_of(ages));
-        let to_column = |(cell, entry): (Result<Option<(Month, i32)>>, &Entry)| match cell? {
+        let to_column = |(cell, entry): (Located, &Entry)| match cell? {
             Some((_, age)) if ((age - first_age) / step) as usize >= MAX_PERIODS => Err(entry
                 .development
                 .error(table, format!("this is past the limit of {MAX_PERIODS} ages"))),
@@ -312,8 +330,7 @@ impl Grid {
         ));
         Ok(Grid {
             calendar: Calendar { origin_months: scale.months, first_age, step },
-            origins: scale,
-            cells: located.into_iter().zip(&entries.all).map(to_column).collect(),
+            cells: located.into_iter().zip(entries).map(to_column).collect(),
         })
     }
 }

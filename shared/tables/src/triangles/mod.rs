@@ -1,20 +1,39 @@
-//! Loss triangles, long or wide, from a table.
+//! Loss triangles from a table: long, wide, in blocks or sheets, or rolled up from a listing of claims.
 //!
 //! A fault in the file's layout stops the reading. One in a triangle's own cells stops only that
 //! triangle.
 
+mod accumulation;
+mod added;
+mod ages;
 mod assemble;
 mod axes;
-mod layout;
+mod blocks;
+mod entries;
+mod families;
+mod labels;
+mod lines;
+mod listing;
+mod long;
+mod measures;
 mod names;
+mod parts;
 mod premiums;
+mod rollup;
+mod shape;
+mod wide;
 
-use tailrace_reserving::{Case, Triangle};
+use tailrace_reserving::{Case, Month, Triangle};
 
+use measures::Measure;
 pub use names::Role;
+pub use parts::read_sheets;
 pub use premiums::add_premiums;
 
-use crate::{DateOrder, Period, Result, Table};
+use crate::{DateOrder, MonthOfYear, Period, Result, Row, Table};
+
+/// A long table's columns are told apart by this many rows.
+const SAMPLE_ROWS: usize = 5000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Layout {
@@ -62,6 +81,18 @@ pub struct Selection {
     pub missing_is_zero: bool,
 }
 
+/// What is known of a file's dates, beside what its labels say.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Timing {
+    /// The month at which the triangles are to be cut. A part of a period after it is left out.
+    pub as_of: Option<Month>,
+    /// The last month of a fiscal year.
+    pub year_end: Option<MonthOfYear>,
+    /// Whether an origin whose increments stop before the latest diagonal was last valued there.
+    pub missing_is_unknown: bool,
+}
+
 /// One triangle of a file.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Keyed {
@@ -79,8 +110,8 @@ pub struct Triangles {
     /// The column of amounts, if the table is long.
     pub value: Option<String>,
     pub has_premium: bool,
-    /// As it was read, for labels in other files.
-    origins: axes::OriginScale,
+    /// What the amounts are called, where no key tells: by a heading, a title or a sheet's name.
+    amounts_name: String,
 }
 
 impl Keyed {
@@ -119,16 +150,40 @@ pub fn condition(text: &str) -> Result<(String, String), String> {
     parts.ok_or_else(|| format!("{} must have the form COLUMN=TEXT", crate::quoted(text)))
 }
 
+/// The triangles of one table, with nothing more known of its dates.
 pub fn read(table: &Table, selection: &Selection) -> Result<Triangles> {
+    read_sheets(std::slice::from_ref(table), selection, &Timing::default())
+}
+
+/// Whether a table with these first rows has origins and development.
+pub(crate) fn holds_triangles(table: &Table, sample: &[Row]) -> bool {
+    let has_axes = || long::axes(table, sample, &Selection::default()).is_ok();
+    let has_blocks = || blocks::blocks(table).is_ok_and(|blocks| !blocks.is_empty());
+    !sample.is_empty()
+        && (shape::Shape::find(table, sample, &Selection::default()).is_ok()
+            || has_axes()
+            || has_blocks())
+}
+
+/// The triangles of a table that has one header.
+fn read_table(table: &Table, selection: &Selection, timing: &Timing) -> Result<Triangles> {
+    if let Some(found) = listing::read(table, selection, timing)? {
+        return Ok(found);
+    }
     let rows = table.rows()?;
-    let shape = layout::Shape::find(table, &rows, selection)?;
+    let shape = shape::Shape::find(table, &rows, selection)?;
     let entries = shape.entries(table, &rows, selection)?;
-    let grid = axes::Grid::find(table, &entries, selection)?;
+    let cases = families::cases(table, &shape, &entries, selection, timing)?;
+    let keyed = |(key, case): (&entries::Key, _)| Keyed { key: key.clone(), case };
+    let value = shape.value.map(|column| table.columns()[column].clone());
     Ok(Triangles {
-        all: assemble::triangles(table, &shape, &entries, &grid, selection)?,
+        all: entries.keys.iter().zip(cases).map(keyed).collect(),
         is_schedule_p: shape.is_schedule_p,
-        value: shape.value.map(|column| table.columns()[column].clone()),
+        amounts_name: value
+            .clone()
+            .or(selection.value.clone())
+            .unwrap_or_else(|| table.title.clone()),
         has_premium: shape.premium.is_some(),
-        origins: grid.origins,
+        value,
     })
 }

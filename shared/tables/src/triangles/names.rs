@@ -1,5 +1,7 @@
 //! What a column's name says of it. Names come here folded: letters and digits, in lower case.
 
+use crate::headings::{DATE, Words, YEAR};
+
 /// Which amounts are wanted, where a table has several.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Role {
@@ -17,6 +19,10 @@ fn holds(name: &str, parts: &[&str]) -> bool {
 }
 
 impl Role {
+    pub(super) fn measure(self) -> super::Measure {
+        if self == Self::Paid { super::Measure::Paid } else { super::Measure::Incurred }
+    }
+
     pub(super) fn fits(self, name: &str) -> bool {
         match self {
             Self::Paid => holds(name, &["paid", "payment"]) && !name.contains("unpaid"),
@@ -77,4 +83,29 @@ pub(super) fn is_premium(name: &str) -> bool {
 /// Whether the name says that its amounts are incremental, or that they are cumulative.
 pub(super) fn says_incremental(name: &str) -> Option<bool> {
     (name.contains("incr") || name.contains("cum")).then(|| name.contains("incr"))
+}
+
+/// Whether a heading says that it holds the day of a loss. It yields to [`is_origin`].
+pub(super) fn is_loss_date(words: &Words) -> bool {
+    let has_time = words.has(DATE) || words.has(YEAR) || words.holds("date datum jahr");
+    words.has("dol")
+        || words.holds("survenance anfall")
+        || has_time && words.holds("loss incident event schaden sinistr siniestro")
+}
+
+/// Whether a heading says that it holds the day of a payment. It yields to [`is_development`].
+pub(super) fn is_payment_date(words: &Words) -> bool {
+    let has_time =
+        words.has(DATE) || words.has(YEAR) || words.holds("date datum month quarter period");
+    has_time
+        && words.holds(
+            "pay paid trans book post accounting movement zahl buchung paiement reglement pago",
+        )
+}
+
+/// Whether a heading names a date in a claim's life that is neither its origin nor a payment.
+pub(super) fn is_other_date(words: &Words) -> bool {
+    words.holds(
+        "report notif open close settle birth incept expir effective melde declar extract creat",
+    )
 }

@@ -1,0 +1,179 @@
+//! Finds the wide triangles of a sheet that has several, above or beside each other, and a triangle
+//! whose ages are in the second row of its header.
+
+use std::ops::Range;
+
+use super::ages::worded;
+use super::labels::any_label;
+use super::wide::{age_columns, is_age};
+use crate::header::{has_data, is_units};
+use crate::headings::{Words, YEAR};
+use crate::periods::Label;
+use crate::row::label;
+use crate::{Cell, Result, Row, Table};
+
+const MOST_BLOCKS: usize = 1000;
+/// What a row above the ages may say without naming its triangle.
+const AXIS_WORDS: &str = "age ages development dev lag month months quarter quarters period periods \
+    maturity evaluation valuation calendar accident origin underwriting ay in of by at as";
+
+pub(super) struct Block {
+    /// What stands above it, or else in its corner. It may be empty.
+    pub(super) title: String,
+    pub(super) table: Table,
+}
+
+/// Neighbouring headings that are rising ages or dates.
+#[derive(Clone)]
+struct Run {
+    columns: Range<usize>,
+    /// The words that they share, as `paid` of `Paid 12`.
+    stem: String,
+}
+
+/// A heading's place in time, and its other words.
+fn heading(cell: Cell) -> Option<(f64, String)> {
+    let stem = if is_age(cell) {
+        String::new()
+    } else {
+        worded(&cell.text()).filter(|_| !cell.is_numeric())?.stem
+    };
+    let place = match any_label(cell)? {
+        Label::Count(count, unit) => count * f64::from(unit.unwrap_or(1)),
+        dated => f64::from(dated.month()?.0),
+    };
+    Some((place, stem))
+}
+
+/// The runs of a row, if it could be a header: each rises evenly, and it holds no other number.
+fn runs(row: &Row) -> Vec<Run> {
+    let (mut all, mut last, mut step) = (Vec::<Run>::new(), f64::NAN, f64::NAN);
+    for (column, cell) in row.filled() {
+        let Some((place, stem)) = heading(cell) else {
+            if cell.is_numeric() {
+                return Vec::new();
+            }
+            continue;
+        };
+        match all.last_mut() {
+            Some(run) if run.columns.end == column && run.stem == stem && place > last => {
+                if run.columns.len() > 1 && place - last != step {
+                    return Vec::new();
+                }
+                (run.columns.end, step) = (column + 1, place - last);
+            }
+            _ => all.push(Run { columns: column..column + 1, stem }),
+        }
+        last = place;
+    }
+    // A lone year or number is an origin, so the row is data.
+    if all.iter().any(|run| run.columns.len() == 1 && run.stem.is_empty()) {
+        all.clear();
+    }
+    all.retain(|run| run.columns.len() > 1);
+    all
+}
+
+fn is_title(row: &Row) -> bool {
+    !has_data(row) || row.filled().count() == 1 && !row.filled().any(|(_, cell)| cell.is_numeric())
+}
+
+/// The text in `columns` of the nearest row `above` that names a triangle.
+fn title(above: &[Row], columns: &Range<usize>) -> Option<String> {
+    let is_name = |text: &String| {
+        let words = Words::of(text);
+        words.all().any(|word| !Words::of(word).has(AXIS_WORDS) && !Words::of(word).has(YEAR))
+    };
+    let text = |row: &Row| {
+        let cells = row.filled().filter(|cell| columns.contains(&cell.0));
+        let mut texts: Vec<String> =
+            cells.map(|cell| cell.1.text().into()).filter(is_name).collect();
+        texts.dedup();
+        Some(texts.join(" ")).filter(|text| !text.is_empty())
+    };
+    above.iter().rev().filter(|row| !is_units(row)).find_map(text)
+}
+
+/// The blocks under one header. `above` are the rows of text over it.
+fn beside(table: &Table, above: &[Row], header: &Row, rows: &[Row]) -> Vec<Block> {
+    let all = runs(header);
+    let shared = 0..all[0].columns.start;
+    let block = |(at, run): (usize, &Run)| {
+        let start = at.checked_sub(1).map_or(0, |before| all[before].columns.end);
+        let own = start..if at + 1 == all.len() { usize::MAX } else { run.columns.end };
+        // A block with no origins of its own has those of the first.
+        let has_origins = |column: usize| {
+            rows.iter().all(|row| {
+                any_label(row.cell(column)).is_some()
+                    || row.cell(run.columns.start).is_missing()
+                    || crate::table::mentions_total(&row.cell(column).text())
+            })
+        };
+        let is_sharing = at > 0 && !(start..run.columns.start).any(has_origins);
+        let is_kept =
+            |column: usize| own.contains(&column) || is_sharing && shared.contains(&column);
+        let corner = header.within(|column| (start..run.columns.start).contains(&column));
+        let name = title(above, &own)
+            .or_else(|| Some(run.stem.clone()).filter(|stem| stem.len() > 1))
+            .or_else(|| title(&[corner], &own))
+            .unwrap_or_default();
+        let context = above.iter().map(|row| row.within(|column| own.contains(&column)).joined());
+        let context = context.chain([name.clone()]).collect::<Vec<_>>().join(" ");
+        let rows = rows.iter().map(|row| row.within(is_kept)).collect();
+        Block { title: name, table: table.block(header.within(is_kept), context, rows) }
+    };
+    all.iter().enumerate().map(block).collect()
+}
+
+/// The table's blocks. There are none unless it has several, or one whose header was not found.
+pub(super) fn blocks(table: &Table) -> Result<Vec<Block>> {
+    let first_rows = table.first_rows(1)?;
+    let has_ages_below = table.options.header_row.is_none()
+        && !age_columns(table).columns.iter().any(|&at| is_age(table.header.cell(at)))
+        && first_rows.first().is_some_and(|row| {
+            !runs(row).is_empty()
+                && !row.cell(runs(row)[0].columns.start.wrapping_sub(1)).is_numeric()
+                && runs(row)[0].columns.start > 0
+        });
+    if table.header.number == 0 || runs(&table.header).is_empty() && !has_ages_below {
+        return Ok(Vec::new());
+    }
+    let rows = table.source_rows()?;
+    let first = if has_ages_below { first_rows[0].number } else { table.header.number };
+    let corner = |row: &Row| row.filled().next().map(|(_, cell)| label(&cell.text()));
+    let is_header = |&at: &usize| {
+        let (row, before) = (&rows[at], &rows[at.saturating_sub(1)]);
+        let is_apart = before.number + 1 < row.number
+            || is_title(before)
+            || corner(row) == corner(&table.header);
+        // Small triangles may be above the one that is wide enough to have been taken for the table.
+        let may_be_first = row.number > first || table.options.header_row.is_none();
+        row.number == first
+            || may_be_first
+                && (at == 0 || is_apart)
+                && !runs(row).is_empty()
+                && rows[at + 1..]
+                    .iter()
+                    .find(|row| !is_units(row))
+                    .is_some_and(|row| has_data(row) && runs(row).is_empty())
+    };
+    let headers: Vec<usize> = (0..rows.len()).filter(is_header).collect();
+    // Where the text over a header begins.
+    let top = |header: usize| {
+        rows[..header].iter().rposition(|row| !is_title(row)).map_or(0, |data| data + 1)
+    };
+    let mut found = Vec::new();
+    for (at, &header) in headers.iter().enumerate() {
+        let end = headers.get(at + 1).map_or(rows.len(), |&next| top(next));
+        found.extend(beside(
+            table,
+            &rows[top(header)..header],
+            &rows[header],
+            &rows[header + 1..end],
+        ));
+        if found.len() > MOST_BLOCKS {
+            return Err(table.error(format!("it has more than {MOST_BLOCKS} blocks")));
+        }
+    }
+    Ok(if found.len() > 1 || has_ages_below { found } else { Vec::new() })
+}
