@@ -36,7 +36,7 @@ pub use numbers::{Mark, Numbers};
 pub use periods::{DateOrder, month_ending};
 pub use returns::asset_classes;
 pub use row::{Cell, Row, plain, quoted};
-pub use scenarios::{Choice, Scenarios};
+pub use scenarios::{Choice, Grouping, Scenarios};
 pub use schedule_p::ScheduleP;
 pub use schedules::schedules;
 pub use sources::Input;

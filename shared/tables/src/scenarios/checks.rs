@@ -1,0 +1,194 @@
+//! Tests that what is read as losses is losses, and that no loss is read twice.
+
+use std::collections::BTreeMap;
+
+use super::Scenarios;
+use crate::headings::two_perspectives;
+use crate::profile::Profile;
+use crate::sums::{Series, totals};
+use crate::table::mentions_total;
+use crate::{Result, quoted};
+
+/// The most scenarios that are kept as witnesses, beside the worst of each unit.
+const MOST_WITNESSES: usize = 512;
+
+/// Scenarios from all over a table, by which its units are compared.
+#[derive(Default)]
+pub(super) struct Witnesses {
+    /// Every `stride`th of the scenarios that have any loss.
+    spread: Vec<Vec<f64>>,
+    stride: u64,
+    seen: u64,
+    /// By unit, the scenario in which it is furthest from 0.
+    extremes: Vec<Vec<f64>>,
+    /// By unit.
+    pub(super) sums: Vec<f64>,
+    least: Vec<f64>,
+}
+
+impl Witnesses {
+    pub(super) fn add(&mut self, losses: &[f64]) {
+        if self.extremes.is_empty() {
+            (self.extremes, self.stride) = (vec![losses.to_vec(); losses.len()], 1);
+            (self.sums, self.least) = (vec![0.0; losses.len()], losses.to_vec());
+        }
+        for (unit, &loss) in losses.iter().enumerate() {
+            self.sums[unit] += loss;
+            self.least[unit] = self.least[unit].min(loss);
+            if loss.abs() > self.extremes[unit][unit].abs() {
+                self.extremes[unit].copy_from_slice(losses);
+            }
+        }
+        if losses.iter().any(|&loss| loss != 0.0) {
+            self.spread.extend(self.seen.is_multiple_of(self.stride).then(|| losses.to_vec()));
+            self.seen += 1;
+        }
+        if self.spread.len() == MOST_WITNESSES {
+            self.spread = self.spread.iter().step_by(2).cloned().collect();
+            self.stride *= 2;
+        }
+    }
+
+    fn series(&self, names: &[String]) -> Vec<Series> {
+        let of_unit = |(unit, name): (usize, &String)| Series {
+            name: name.clone(),
+            values: self.spread.iter().chain(&self.extremes).map(|losses| losses[unit]).collect(),
+        };
+        names.iter().enumerate().map(of_unit).collect()
+    }
+
+    fn largest(&self, unit: usize) -> f64 {
+        self.extremes[unit][unit].abs()
+    }
+}
+
+fn adds_to_one(sum: f64) -> bool {
+    (sum.abs() - 1.0).abs() < 1e-3
+}
+
+impl Scenarios<'_> {
+    fn rates_question(&self, column: usize) -> String {
+        format!(
+            "column {} may hold each event's yearly rate. An event loss table is no set of scenarios: give it to a study, as a `[[catastrophe.table]]`",
+            self.table.shown(column)
+        )
+    }
+
+    /// Asks about a column of numbers that may say how likely each row is. `is_small` tells whether
+    /// it is from 0 to 1 and far smaller than the losses.
+    fn refuse_chances(&self, column: usize, sum: f64, is_small: bool, is_unit: bool) -> Result<()> {
+        let (table, words, name) = (self.table, self.table.words(column), self.table.shown(column));
+        let otherwise = if is_unit {
+            "and otherwise --columns".into()
+        } else {
+            format!("and otherwise --ignore {name}")
+        };
+        let question = if words.suggests_rate() && !adds_to_one(sum) {
+            format!(
+                "{}. If it holds something else, give --ignore {name}",
+                self.rates_question(column)
+            )
+        } else if self.columns.weight.is_some() {
+            return Ok(());
+        } else if words.suggests_weight() || is_small && adds_to_one(sum) {
+            format!("column {name} may hold weights; give --weight if it does, {otherwise}")
+        } else if is_small && is_unit {
+            format!(
+                "{}. If it holds losses, name it in --columns, and otherwise give --ignore {name}",
+                self.rates_question(column)
+            )
+        } else {
+            return Ok(());
+        };
+        Err(table.error(question))
+    }
+
+    /// Tests the columns that were taken as losses only because they hold numbers.
+    pub(super) fn refuse_other_amounts(&self, witnesses: &Witnesses) -> Result<()> {
+        let (table, units) = (self.table, &self.columns.amounts);
+        let largest = (0..units.len()).map(|unit| witnesses.largest(unit)).fold(0.0, f64::max);
+        for (unit, &column) in units.iter().enumerate().filter(|_| units.len() > 1) {
+            let (own, sum) = (witnesses.largest(unit), witnesses.sums[unit]);
+            let is_chance = witnesses.least[unit] * sum >= 0.0 && 0.0 < own && own < 1.0;
+            self.refuse_chances(
+                column,
+                sum,
+                is_chance && (100.0 * own <= largest || adds_to_one(sum) && largest > 1.0),
+                true,
+            )?;
+            if table
+                .words(column)
+                .has("premium premiums exposure tiv count ratio rank percentile quantile sd stddev")
+            {
+                return Err(table.error(format!("column {} may hold no losses; give --ignore {0}, or name it in --columns if it does", table.shown(column))));
+            }
+        }
+        Ok(())
+    }
+
+    /// Tests the columns of numbers that are not read.
+    pub(super) fn refuse_unread_chances(&self, profiles: &BTreeMap<usize, Profile>) -> Result<()> {
+        for &column in &self.columns.others {
+            match profiles.get(&column).filter(|profile| profile.varies()) {
+                Some(profile) => {
+                    self.refuse_chances(column, profile.sum, profile.is_like_chances(), false)?
+                }
+                None => {}
+            }
+            self.table.leaves_out(column, "it is not among --columns");
+        }
+        Ok(())
+    }
+
+    /// Tests the weights, which add up to `sum`.
+    pub(super) fn check_weights(&self, column: usize, sum: f64, heaviest: f64) -> Result<()> {
+        self.table.total("sum of the weights", sum);
+        if adds_to_one(sum) {
+            return Ok(());
+        } else if self.table.words(column).suggests_rate() && heaviest < 1.0 {
+            return Err(self.table.error(self.rates_question(column)));
+        } else if heaviest < 1.0 {
+            self.table.warn(format!(
+                "the weights add up to {sum:.6}, and are scaled to 1. That is wrong if they are events' rates, or if scenarios with no loss are absent."
+            ));
+        }
+        Ok(())
+    }
+
+    /// The positions of the units that are totals of others, falling. `noun` says what a unit is.
+    pub(super) fn totals_among(&self, witnesses: &Witnesses, noun: &str) -> Result<Vec<usize>> {
+        let (table, all) = (self.table, witnesses.series(&self.names));
+        let mut found = Vec::new();
+        for sum in totals(&all) {
+            table.warn(sum.warning(&all, noun, "leave it out"));
+            found.extend(sum.is_certain.then_some(sum.total));
+        }
+        let left: Vec<usize> = (0..all.len()).filter(|at| !found.contains(at)).collect();
+        if let Some(&named) =
+            left.iter().find(|&&at| left.len() > 1 && mentions_total(&all[at].name))
+        {
+            let rest = |place: usize| {
+                left.iter().filter(|&&at| at != named).map(|&at| all[at].values[place]).sum::<f64>()
+            };
+            let gaps: f64 = all[named]
+                .values
+                .iter()
+                .enumerate()
+                .map(|(place, own)| (own - rest(place)).abs())
+                .sum();
+            let name = quoted(&all[named].name);
+            if gaps <= 1e-3 * all[named].values.iter().map(|own| own.abs()).sum::<f64>() {
+                table.warn(format!("{noun} {name} is the sum of the others, and is left out."));
+                found.push(named);
+            } else if left.iter().any(|&at| !mentions_total(&all[at].name)) {
+                return Err(table.error(format!("{noun} {name} is named as a total, and is not the sum of the others; give --columns")));
+            }
+        }
+        if let Some([first, second]) = two_perspectives(&self.names) {
+            let [first, second] = [first, second].map(quoted);
+            return Err(table.error(format!("{first} and {second} look like one loss from two sides, and would be added up; pick the units with --columns")));
+        }
+        found.sort_unstable_by(|a, b| b.cmp(a));
+        Ok(found)
+    }
+}
