@@ -5,7 +5,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 pub use tailrace_tables::Grid;
-pub use tailrace_tables::events::{Catalogue, EventRates, EventYears, Events};
+pub use tailrace_tables::events::{Catalogue, EventRates, EventYears, Events, Severity};
 
 use crate::{Occurrences, ScenarioOrder};
 

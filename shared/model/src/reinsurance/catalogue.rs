@@ -2,7 +2,7 @@
 
 use tailrace_math::simd::MAX_LANES;
 use tailrace_math::{Isa, Real, StreamKey, beta, vectorized};
-use tailrace_study::{EventRates, EventTable, EventYears, Events};
+use tailrace_study::{EventRates, EventTable, EventYears, Events, Severity};
 
 use super::occurrences::{Drawn, extremes};
 use crate::given;
@@ -41,6 +41,46 @@ fn pick(cumulative: &[f64], uniform: f64) -> usize {
     cumulative.partition_point(|&sum| sum <= point).min(cumulative.len() - 1)
 }
 
+/// Adds one event of each lane, with a beta draw for each segment that it hits. `own` has the lanes'
+/// severities, and `first` is where the event's losses start.
+#[inline(always)]
+fn add_uncertain<S: Isa>(
+    table: &EventTable,
+    own: &[&[Severity]; MAX_LANES],
+    first: usize,
+    key: StreamKey,
+    first_path: u64,
+    lanes: &mut Lanes,
+) {
+    let mut common = key.stream::<S>(first_path);
+    let shared = [common.normal(), common.normal(), common.normal(), common.normal()];
+    for turn in 0..own.iter().map(|severities| severities.len()).max().unwrap_or(0) {
+        let (mut shapes, mut loadings, mut is_random) =
+            ([[2.0; MAX_LANES]; 2], [0.0; MAX_LANES], false);
+        for (lane, severity) in
+            own.iter().enumerate().filter_map(|(lane, all)| Some((lane, all.get(turn)?)))
+        {
+            if severity.shapes[0] > 0.0 {
+                ([shapes[0][lane], shapes[1][lane]], loadings[lane], is_random) =
+                    (severity.shapes, severity.loading, true);
+            }
+        }
+        let shapes = [Real::load(&shapes[0]), Real::load(&shapes[1])];
+        let shares = if is_random {
+            beta(key.numbered(turn as u64), first_path, shapes, &shared, Real::load(&loadings))
+        } else {
+            Real::zero()
+        }
+        .to_array();
+        for (lane, severity) in
+            own.iter().enumerate().filter_map(|(lane, all)| Some((lane, all.get(turn)?)))
+        {
+            let share = if severity.shapes[0] > 0.0 { shares[lane] } else { 1.0 };
+            lanes.add(table, (first, lane), severity.segment, severity.scale * share);
+        }
+    }
+}
+
 /// One of the table's years, with all its events. Returns their number. A path's first year may be
 /// taken in turn, and any other is at random.
 #[inline(always)]
@@ -75,16 +115,26 @@ fn of_years<S: Isa>(
     lanes.clear(extremes(count).1 as usize, lines);
     for lane in 0..S::LANES {
         for (event, position) in (firsts[lane]..firsts[lane] + counts[lane] as usize).enumerate() {
-            let (own, start) = (
-                years.occurrences[position],
-                position.checked_sub(1).map_or(0, |last| years.occurrences[last].end),
-            );
             (lanes.events[event][0][lane], lanes.events[event][1][lane]) =
-                (position as f64, own.time.into());
-            for row in start as usize..own.end as usize {
+                (position as f64, years.occurrences[position].time.into());
+            for row in years.rows_of(position).filter(|_| years.severities.is_empty()) {
                 lanes.add(table, (event * lines, lane), years.segments[row], years.losses[row]);
             }
         }
+    }
+    for event in (0..lanes.events.len()).filter(|_| !years.severities.is_empty()) {
+        let mut own = [&years.severities[..0]; MAX_LANES];
+        for lane in (0..S::LANES).filter(|&lane| (event as f64) < counts[lane]) {
+            own[lane] = &years.severities[years.rows_of(firsts[lane] + event)];
+        }
+        add_uncertain::<S>(
+            table,
+            &own,
+            event * lines,
+            key.numbered(event as u64),
+            first_path,
+            lanes,
+        );
     }
     count
 }
@@ -114,34 +164,14 @@ fn of_rates<S: Isa>(
             own[lane] = &rates.severities
                 [rates.starts[position] as usize..rates.starts[position + 1] as usize];
         }
-        let key = key.numbered(event as u64);
-        let mut common = key.stream::<S>(first_path);
-        let shared = [common.normal(), common.normal(), common.normal(), common.normal()];
-        for turn in 0..own.iter().map(|severities| severities.len()).max().unwrap_or(0) {
-            let (mut shapes, mut loadings, mut is_random) =
-                ([[2.0; MAX_LANES]; 2], [0.0; MAX_LANES], false);
-            for (lane, severity) in
-                own.iter().enumerate().filter_map(|(lane, all)| Some((lane, all.get(turn)?)))
-            {
-                if severity.shapes[0] > 0.0 {
-                    ([shapes[0][lane], shapes[1][lane]], loadings[lane], is_random) =
-                        (severity.shapes, severity.loading, true);
-                }
-            }
-            let shapes = [Real::load(&shapes[0]), Real::load(&shapes[1])];
-            let shares = if is_random {
-                beta(key.numbered(turn as u64), first_path, shapes, &shared, Real::load(&loadings))
-            } else {
-                Real::zero()
-            }
-            .to_array();
-            for (lane, severity) in
-                own.iter().enumerate().filter_map(|(lane, all)| Some((lane, all.get(turn)?)))
-            {
-                let share = if severity.shapes[0] > 0.0 { shares[lane] } else { 1.0 };
-                lanes.add(table, (event * lines, lane), severity.segment, severity.scale * share);
-            }
-        }
+        add_uncertain::<S>(
+            table,
+            &own,
+            event * lines,
+            key.numbered(event as u64),
+            first_path,
+            lanes,
+        );
     }
     count
 }

@@ -114,13 +114,7 @@ impl Study {
                 let weights = table.segment_weights(&rate);
                 let mean = |ends: &[u32]| {
                     let severities = rates.severities[ends[0] as usize..ends[1] as usize].iter();
-                    severities
-                        .map(|one| {
-                            let [low, high] = one.shapes;
-                            let share = if low > 0.0 { low / (low + high) } else { 1.0 };
-                            one.scale * share * weights[usize::from(one.segment)]
-                        })
-                        .sum()
+                    severities.map(|one| one.mean() * weights[usize::from(one.segment)]).sum()
                 };
                 let events = differences(&rates.cumulative_rates).zip(rates.starts.windows(2));
                 events.map(|(chance, ends)| Entry { chance, loss: mean(ends) }).collect()

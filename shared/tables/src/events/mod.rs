@@ -4,20 +4,29 @@
 
 mod forms;
 mod rates;
+mod segments;
+mod severity;
+mod times;
+mod unread;
+mod weights;
 mod years;
 
 use std::collections::HashMap;
 
 pub use forms::{FORMS, ROLES};
-pub use rates::{EventRates, Severity};
+pub use rates::EventRates;
+pub use severity::Severity;
 pub use years::{EventYears, Occurrence};
 
 use crate::columns::{Filter, label_of};
-use crate::{Cell, Numbers, Result, Row, Table, quoted};
+use crate::profile::Profile;
+use crate::{Cell, Flow, Numbers, Result, Row, Table, quoted};
 use forms::{Columns, Role};
 
 /// The most segments of a catalogue, over all its files.
 const MOST_SEGMENTS: usize = 1000;
+/// Oasis's `SampleType` for moments that were sampled. The other is analytical.
+const SAMPLED: i64 = 2;
 /// Marks the number of an event whose id is text.
 const NAMED: u64 = 1 << 47;
 
@@ -108,18 +117,92 @@ struct Shared {
     segments: Vec<(usize, String)>,
     /// By file and the text as written.
     spellings: Vec<(usize, String, u16)>,
+    /// The rows whose deviations were cut down.
+    capped: u64,
 }
 
 /// One file, ready for its rows.
 struct File<'a> {
     number: usize,
     table: &'a Table,
-    choice: &'a Choice,
+    /// The rows that were asked for, less any of another catalogue.
+    filter: Filter,
     columns: Columns,
     numbers: Numbers<'a>,
+    is_empty: bool,
 }
 
-impl File<'_> {
+impl<'a> File<'a> {
+    fn open(
+        number: usize,
+        table: &'a Table,
+        choice: &Choice,
+        settings: &Settings,
+    ) -> Result<File<'a>> {
+        let (mut columns, mut filter) = (Columns::find(table, choice)?, choice.filter.clone());
+        if columns.has(Role::Loss) && columns.has(Role::Year) != columns.has(Role::Rate) {
+            unread::account_for(table, &mut columns, &mut filter, settings)?;
+        }
+        columns.check(table)?;
+        let is_empty = table.first_rows(1)?.is_empty();
+        if is_empty {
+            table.warn("it has no rows, so it adds no losses.".into());
+        }
+        Ok(File {
+            numbers: table.numbers(&columns.amounts())?,
+            number,
+            table,
+            filter,
+            columns,
+            is_empty,
+        })
+    }
+
+    /// Whether only the sampled rows are to be read, as they are where there are analytical ones too.
+    fn has_sampled_moments(&self, is_kept: &dyn Fn(&Row) -> bool) -> Result<bool> {
+        if !self.columns.has(Role::SampleType)
+            || self.columns.has(Role::Year) && !self.table.corrects()
+        {
+            return Ok(false);
+        }
+        let mut is_found = false;
+        self.table.scan(&mut |row| {
+            is_found = is_kept(row) && self.whole(row, Role::SampleType)? == Some(SAMPLED);
+            Ok(if is_found { Flow::Break(()) } else { Flow::Continue(()) })
+        })?;
+        self.table.note(format!(
+            "only the {} rows are read (`where`)",
+            if is_found { "sampled" } else { "analytical" }
+        ));
+        Ok(is_found)
+    }
+
+    /// Visits the rows that are to be read. There must be some, unless the table has none at all.
+    fn scan(&self, visit: &mut dyn FnMut(&Row) -> Result<()>) -> Result<()> {
+        let (is_kept, mut rows, mut losses) = (self.filter.on(self.table)?, 0u64, 0.0);
+        let is_sampled = self.has_sampled_moments(&is_kept)?;
+        self.table.scan(&mut |row| {
+            if is_kept(row) && (!is_sampled || self.whole(row, Role::SampleType)? == Some(SAMPLED))
+            {
+                visit(row)?;
+                rows += 1;
+                losses += self
+                    .columns
+                    .get(Role::Loss)
+                    .and_then(|at| self.numbers.get(row, at).ok()?)
+                    .unwrap_or(0.0);
+            }
+            Ok(Flow::Continue(()))
+        })?;
+        self.table.total("rows that are picked", rows as f64);
+        self.table.total("sum of their losses", losses);
+        if rows == 0 && !self.is_empty {
+            Err(self.table.error(self.filter.nothing_left()))
+        } else {
+            Ok(())
+        }
+    }
+
     fn amount(&self, row: &Row, role: Role) -> Result<Option<f64>> {
         self.columns.get(role).map(|at| self.numbers.at_least(self.table, row, at, 0.0)).transpose()
     }
@@ -174,19 +257,38 @@ impl File<'_> {
     }
 }
 
+/// Whether a table has the columns of events: their ids, their losses, and their rates or years.
+pub(crate) fn is_event_table(table: &Table) -> bool {
+    let has_ids = table.heeded().any(|at| table.words(at).is_just("event"));
+    Columns::find(table, &Choice::default()).is_ok_and(|columns| {
+        has_ids && columns.has(Role::Loss) && (columns.has(Role::Rate) || columns.has(Role::Year))
+    })
+}
+
+/// The years that a year-event table has at least, by its weights or else by its rows. It is noted.
+pub fn fewest_years(table: &Table) -> Result<Option<u64>> {
+    let columns = Columns::find(table, &Choice::default())?;
+    let Some(column) = columns.get(Role::Year) else { return Ok(None) };
+    let (mut years, mut weights) = (Profile::default(), Profile::default());
+    table.scan(&mut |row| {
+        years.add(row.cell(column));
+        columns.get(Role::Weight).into_iter().for_each(|at| weights.add(row.cell(at)));
+        Ok(Flow::Continue(()))
+    })?;
+    let by_rows = years.most + f64::from(years.least == 0.0);
+    let by_weight =
+        if weights.varies() || weights.most <= 0.0 { 0.0 } else { (1.0 / weights.most).round() };
+    let count = by_rows.max(by_weight).clamp(1.0, 1e9) as u64;
+    table.note(format!("it is taken to simulate {count} years (--years); a study must give them"));
+    Ok(Some(count))
+}
+
 impl Catalogue {
     /// There must be at least one file.
     pub fn read(given: &[(Table, Choice)], settings: &Settings) -> Result<Catalogue> {
         let mut files = Vec::new();
         for (number, (table, choice)) in given.iter().enumerate() {
-            let columns = Columns::find(table, choice)?;
-            files.push(File {
-                numbers: table.numbers(&columns.amounts())?,
-                number,
-                table,
-                choice,
-                columns,
-            });
+            files.push(File::open(number, table, choice, settings)?);
         }
         let (has_years, mut shared) =
             (|file: &File| file.columns.get(Role::Year).is_some(), Shared::default());
@@ -202,6 +304,12 @@ impl Catalogue {
             true => Events::Years(years::read(&files, settings, &mut shared)?),
             false => Events::Rates(rates::read(&files, settings, &mut shared)?),
         };
+        if shared.capped > 0 {
+            let capped = shared.capped;
+            files[0]
+                .table
+                .note(format!("the deviations of {capped} rows were cut down (`cap_deviations`)"));
+        }
         Ok(Catalogue { events, segments: shared.segments, ids: shared.ids })
     }
 

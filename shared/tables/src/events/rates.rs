@@ -1,26 +1,13 @@
 //! An event loss table: each event's yearly rate, and the mean and deviation of its loss.
 
 use super::forms::Role;
+use super::segments::Parts;
+use super::severity::{Severity, severity};
 use super::{File, Settings, Shared};
-use crate::{Flow, Result, Row};
+use crate::Result;
 
-/// Oasis's `SampleType` for moments that were sampled. The other is analytical.
-const SAMPLED: i64 = 2;
-/// A capped variance is this share of the most that a loss with its mean and exposure can have.
-const CAPPED_VARIANCE: f64 = 0.99;
 /// Files print one event's rate to different numbers of figures.
 const SAME_RATE: f64 = 1e-4;
-
-/// One segment's loss from one event: `scale` times a beta variable, or `scale` itself.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Severity {
-    pub segment: u16,
-    pub scale: f64,
-    /// Both are 0 for a loss that is certain.
-    pub shapes: [f64; 2],
-    /// The weight in its normal scores of those that the event's segments share.
-    pub loading: f64,
-}
 
 #[derive(Debug, Default, PartialEq)]
 pub struct EventRates {
@@ -40,85 +27,23 @@ struct Entry {
     place: (usize, u64),
 }
 
-/// With whether its deviation was capped.
-fn severity(
-    file: &File,
-    row: &Row,
-    settings: &Settings,
-    event: u64,
-    shared: &mut Shared,
-) -> Result<(Severity, bool)> {
-    let (mean, segment) =
-        (file.amount(row, Role::Loss)?.unwrap_or(0.0), file.segment(row, shared)?);
-    let (own, common) =
-        (file.amount(row, Role::StdDev)?.unwrap_or(0.0), file.amount(row, Role::CorrelatedStdDev)?);
-    let (deviation, exposure) =
-        (own + common.unwrap_or(0.0), file.amount(row, Role::Exposure)?.unwrap_or(mean));
-    let certain = Severity { segment, scale: mean, shapes: [0.0; 2], loading: 0.0 };
-    if deviation <= 1e-9 * mean {
-        return Ok((certain, false));
-    }
-    let most = mean * (exposure - mean);
-    let is_impossible = deviation * deviation >= most;
-    if is_impossible && (!settings.caps_deviations || mean > exposure) {
-        let cure = match mean > exposure {
-            true => "the mean is above the exposure".into(),
-            false => format!(
-                "the deviation must be below {}; `cap_deviations = true` cuts it down",
-                most.sqrt()
-            ),
-        };
-        let name = crate::quoted(&shared.ids.name(event));
-        return file.refuse(row, Role::StdDev, format!("no beta distribution fits event {name}, with mean {mean}, deviation {deviation} and exposure {exposure}: {cure}"));
-    } else if most == 0.0 {
-        return Ok((certain, true));
-    }
-    let size =
-        if is_impossible { 1.0 / CAPPED_VARIANCE } else { most / (deviation * deviation) } - 1.0;
-    let shapes = [mean / exposure * size, (1.0 - mean / exposure) * size];
-    let loading = common.map_or(settings.correlation.sqrt(), |common| common / deviation);
-    Ok((Severity { segment, scale: exposure, shapes, loading }, is_impossible))
-}
-
 fn entries(
     file: &File,
     settings: &Settings,
     shared: &mut Shared,
     all: &mut Vec<Entry>,
 ) -> Result<()> {
-    let (is_kept, before, mut has_samples, mut capped) =
-        (file.choice.filter.on(file.table)?, all.len(), false, 0);
-    if file.columns.get(Role::SampleType).is_some() {
-        file.table.scan(&mut |row| {
-            has_samples = is_kept(row) && file.whole(row, Role::SampleType)? == Some(SAMPLED);
-            Ok(if has_samples { Flow::Break(()) } else { Flow::Continue(()) })
-        })?;
-        file.table.note(format!(
-            "only the {} rows are read (`where`)",
-            if has_samples { "sampled" } else { "analytical" }
-        ));
-    }
-    file.table.scan(&mut |row| {
-        if is_kept(row) && (!has_samples || file.whole(row, Role::SampleType)? == Some(SAMPLED)) {
-            let (event, rate) = (
-                file.event(row, shared)?.unwrap_or(0),
-                file.amount(row, Role::Rate)?.unwrap_or(0.0),
-            );
-            let (severity, is_capped) = severity(file, row, settings, event, shared)?;
-            capped += u64::from(is_capped);
-            all.push(Entry { event, rate, severity, place: (file.number, row.number) });
+    file.scan(&mut |row| {
+        let event = file.event(row, shared)?.unwrap_or(0);
+        if file.columns.form == "oasis_moments" && file.columns.get(Role::Rate).is_some_and(|at| row.cell(at).is_missing()) {
+            let cause = "Oasis writes `nan` here when the model has no event rates; use its period table instead, \
+                         which is `mplt` or `splt`, with the catastrophe's `years`";
+            return file.refuse(row, Role::Rate, cause);
         }
-        Ok(Flow::Continue(()))
-    })?;
-    if capped > 0 {
-        file.table
-            .note(format!("the deviations of {capped} rows were cut down (`cap_deviations`)"));
-    }
-    if all.len() == before {
-        Err(file.table.error(file.choice.filter.nothing_left()))
-    } else {
+        let (rate, severity) = (file.amount(row, Role::Rate)?.unwrap_or(0.0), severity(file, row, settings, event, shared)?);
+        all.push(Entry { event, rate, severity, place: (file.number, row.number) });
         Ok(())
-    }
+    })
 }
 
 pub(super) fn read(files: &[File], settings: &Settings, shared: &mut Shared) -> Result<EventRates> {
@@ -140,7 +65,9 @@ pub(super) fn read(files: &[File], settings: &Settings, shared: &mut Shared) -> 
         )
     };
     all.sort_by_cached_key(key);
+    let mut parts = Parts::default();
     for rows in all.chunk_by(|a, b| a.event == b.event) {
+        parts.add(rows.iter().map(|row| (row.severity.segment, row.severity.mean())));
         for pair in rows.windows(2) {
             let (first, second) = (&pair[0], &pair[1]);
             let fault = match first.severity.segment == second.severity.segment {
@@ -161,8 +88,13 @@ pub(super) fn read(files: &[File], settings: &Settings, shared: &mut Shared) -> 
         found.severities.extend(rows.iter().map(|row| row.severity));
         found.starts.push(found.severities.len() as u32);
     }
+    parts.check(files, shared)?;
     files[0]
         .table
         .note(format!("the catalogue has {} events, at {total:.4} a year", found.ids.len()));
+    let expected = all.iter().map(|entry| entry.rate * entry.severity.mean());
+    files[0].table.total("events", found.ids.len() as f64);
+    files[0].table.total("events a year", total);
+    files[0].table.total("mean loss a year", expected.sum());
     Ok(found)
 }

@@ -1,10 +1,14 @@
 //! A year-event table: the events of each simulated year, in order, with their losses.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::forms::Role;
+use super::segments::Parts;
+use super::severity::{Severity, severity};
+use super::times::Clock;
+use super::weights::cumulative_chances;
 use super::{File, Settings, Shared};
-use crate::{Flow, Result, Row};
+use crate::Result;
 
 /// The most years times samples, rows, and events in one year.
 const MOST_YEARS: u64 = 20_000_000;
@@ -14,8 +18,6 @@ const MOST_IN_A_YEAR: usize = 10_000;
 pub(super) const NAMELESS: u64 = u64::MAX;
 /// Oasis's `SampleId` for the analytical mean. Lower ones are other statistics.
 const ANALYTICAL: i64 = -1;
-/// Oasis prints weights to six decimals.
-const WEIGHT_ROUNDING: f64 = 5.1e-7;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Occurrence {
@@ -36,7 +38,10 @@ pub struct EventYears {
     pub has_dates: bool,
     pub occurrences: Vec<Occurrence>,
     pub segments: Vec<u16>,
+    /// Their means, where they are uncertain.
     pub losses: Vec<f64>,
+    /// The same with their uncertainty. Empty if every loss is certain.
+    pub severities: Vec<Severity>,
 }
 
 #[derive(Clone, Copy)]
@@ -52,116 +57,147 @@ struct Entry {
     segment: u16,
 }
 
-fn has_dates(file: &File) -> bool {
-    [Role::Month, Role::Day].iter().any(|&role| file.columns.get(role).is_some())
+/// The rows of a catalogue's files.
+#[derive(Default)]
+struct Entries {
+    all: Vec<Entry>,
+    /// By year.
+    weights: BTreeMap<u32, f64>,
+    /// By segment and row, the losses that are uncertain.
+    uncertain: HashMap<(u16, u32), Severity>,
 }
 
-/// Every month is taken to have 31 days. Without a month, the day counts through the year.
-fn time(file: &File, row: &Row) -> Result<f32> {
-    let days_in_all = if file.columns.get(Role::Month).is_some() { 31 } else { 366 };
-    let mut minutes = 0;
-    for (role, first, last, length) in [
-        (Role::Month, 1, 12, 44_640),
-        (Role::Day, 1, days_in_all, 1440),
-        (Role::Hour, 0, 24, 60),
-        (Role::Minute, 0, 59, 1),
-    ] {
-        match file.whole(row, role)? {
-            Some(number) if !(0..=last).contains(&number) => {
-                return file.refuse(row, role, format!("this must be from {first} to {last}"));
+impl Entries {
+    fn read(
+        &mut self,
+        file: &File,
+        years: u64,
+        settings: &Settings,
+        shared: &mut Shared,
+    ) -> Result<()> {
+        let (clock, Entries { all, weights, uncertain }) = (Clock::of(file)?, self);
+        let has_deviations = (file.columns.has(Role::StdDev)
+            || file.columns.has(Role::CorrelatedStdDev))
+            && file.table.corrects();
+        file.scan(&mut |row| {
+            let sample = file.whole(row, Role::Sample)?.unwrap_or(1);
+            if sample < ANALYTICAL {
+                return Ok(());
             }
-            number => minutes += (number.unwrap_or(first) - first).max(0) * length,
-        }
-    }
-    Ok(minutes as f32 / 536_000.0)
-}
-
-fn entries(
-    file: &File,
-    years: u64,
-    shared: &mut Shared,
-    weights: &mut BTreeMap<u32, f64>,
-    all: &mut Vec<Entry>,
-) -> Result<()> {
-    let (is_kept, before) = (file.choice.filter.on(file.table)?, all.len());
-    file.table.scan(&mut |row| {
-        let sample = file.whole(row, Role::Sample)?.unwrap_or(1);
-        if !is_kept(row) || sample < ANALYTICAL {
-            return Ok(Flow::Continue(()));
-        }
-        let year = file.whole(row, Role::Year)?.unwrap_or(0);
-        if !(0..=years as i64).contains(&year) {
-            return file.refuse(
-                row,
-                Role::Year,
-                format!("year {year} is outside the table's {years} `years`"),
-            );
-        } else if sample == 0 || sample > MOST_YEARS as i64 {
-            return file.refuse(row, Role::Sample, format!("samples count from 1 to {MOST_YEARS}"));
-        } else if all.len() == MOST_ROWS {
-            return Err(file.table.error(format!("a catalogue can have {MOST_ROWS} rows")));
-        }
-        if let Some(weight) = file.amount(row, Role::Weight)?
-            && *weights.entry(year as u32).or_insert(weight) != weight
-        {
-            return file.refuse(row, Role::Weight, format!("year {year} has had another weight"));
-        }
-        all.push(Entry {
-            year: year as u32,
-            sample: sample as i32,
-            event: file.event(row, shared)?.unwrap_or(NAMELESS),
-            loss: file.amount(row, Role::Loss)?.unwrap_or(0.0),
-            time: time(file, row)?,
-            order: all.len() as u32,
-            row: row.number as u32,
-            segment: file.segment(row, shared)?,
-        });
-        Ok(Flow::Continue(()))
-    })?;
-    if all.len() == before {
-        Err(file.table.error(file.choice.filter.nothing_left()))
-    } else {
-        Ok(())
-    }
-}
-
-/// Years without a row share whatever weight the others leave.
-fn cumulative_chances(
-    weights: &BTreeMap<u32, f64>,
-    first: u32,
-    years: u64,
-) -> Result<Vec<f64>, String> {
-    let (given, absent) = (weights.values().sum::<f64>(), years - weights.len() as u64);
-    let slack = WEIGHT_ROUNDING * weights.len() as f64;
-    match weights.values().next() {
-        None => return Ok(Vec::new()),
-        Some(&weight) if weights.values().all(|&other| other == weight) => {
-            let is_right = (weight - 1.0 / years as f64).abs() <= WEIGHT_ROUNDING;
-            return if is_right {
-                Ok(Vec::new())
-            } else {
-                Err(format!("every year weighs {weight}, and `years` is {years}"))
+            let year = file.whole(row, Role::Year)?.unwrap_or(0);
+            if !(0..=years as i64).contains(&year) {
+                return file.refuse(
+                    row,
+                    Role::Year,
+                    format!("year {year} is outside the table's {years} `years`"),
+                );
+            } else if sample > MOST_YEARS as i64 {
+                return file.refuse(
+                    row,
+                    Role::Sample,
+                    format!("samples count from 0 or 1 to {MOST_YEARS}"),
+                );
+            } else if all.len() == MOST_ROWS {
+                return Err(file.table.error(format!("a catalogue can have {MOST_ROWS} rows")));
+            }
+            if let Some(weight) = file.amount(row, Role::Weight)?
+                && *weights.entry(year as u32).or_insert(weight) != weight
+            {
+                return file.refuse(
+                    row,
+                    Role::Weight,
+                    format!("year {year} has had another weight"),
+                );
+            }
+            let entry = Entry {
+                year: year as u32,
+                sample: sample as i32,
+                event: file.event(row, shared)?.unwrap_or(NAMELESS),
+                loss: file.amount(row, Role::Loss)?.unwrap_or(0.0),
+                time: clock.time(file, row)?,
+                order: all.len() as u32,
+                row: row.number as u32,
+                segment: file.segment(row, shared)?,
             };
-        }
-        _ if given > 1.0 + slack || absent == 0 && given < 1.0 - slack => {
-            return Err(format!("the years' weights add up to {given}, not 1"));
-        }
-        _ => {}
+            if has_deviations {
+                let named =
+                    Some(entry.event).filter(|&event| event != NAMELESS).unwrap_or(row.number);
+                uncertain.insert(
+                    (entry.segment, entry.row),
+                    severity(file, row, settings, named, shared)?,
+                );
+            }
+            all.push(entry);
+            Ok(())
+        })
     }
-    let (rest, mut total) = ((1.0 - given).max(0.0) / absent.max(1) as f64, 0.0);
-    let next = |year: u32| {
-        total += weights.get(&year).unwrap_or(&rest);
-        total
-    };
-    Ok((first..first + years as u32).map(next).collect())
+
+    /// Reads every file, and keeps the sampled rows, or else the analytical ones. Returns which.
+    fn read_all(
+        &mut self,
+        files: &[File],
+        years: u64,
+        settings: &Settings,
+        shared: &mut Shared,
+    ) -> Result<bool> {
+        let mut is_sampled = None;
+        for file in files.iter().filter(|file| !file.is_empty) {
+            let before = self.all.len();
+            self.read(file, years, settings, shared)?;
+            let own = self.all[before..].iter().any(|row| row.sample >= 0);
+            if *is_sampled.get_or_insert(own) != own {
+                return Err(file.table.error("one of the catastrophe's files has only analytical rows, and another has sampled ones"));
+            }
+        }
+        let is_sampled = is_sampled.unwrap_or(true);
+        self.all.retain(|row| (row.sample >= 0) == is_sampled);
+        if self.all.iter().any(|row| row.sample == 0) {
+            files[0].table.note("samples count from 0".into());
+            self.all.iter_mut().for_each(|row| row.sample += 1);
+        }
+        self.uncertain.retain(|_, severity| severity.shapes[0] > 0.0);
+        Ok(is_sampled)
+    }
 }
 
 impl EventYears {
+    /// Where the losses of the occurrence at this position are.
+    #[inline]
+    pub fn rows_of(&self, position: usize) -> std::ops::Range<usize> {
+        let start = position.checked_sub(1).map_or(0, |before| self.occurrences[before].end);
+        start as usize..self.occurrences[position].end as usize
+    }
+
+    fn parts(&self) -> Parts {
+        let mut parts = Parts::default();
+        for position in 0..self.occurrences.len() {
+            parts.add(self.rows_of(position).map(|row| (self.segments[row], self.losses[row])));
+        }
+        parts
+    }
+
+    fn mean_loss(&self) -> f64 {
+        let (chances, years) = (&self.cumulative_chances, (self.starts.len() - 1) / self.samples);
+        let chance = |year: usize| match chances.last() {
+            Some(all) => {
+                (chances[year] - year.checked_sub(1).map_or(0.0, |before| chances[before])) / all
+            }
+            None => 1.0 / years as f64,
+        };
+        let of_sample = |(at, ends): (usize, &[u32])| {
+            let rows =
+                (ends[0] as usize..ends[1] as usize).flat_map(|position| self.rows_of(position));
+            rows.map(|row| self.losses[row]).sum::<f64>() * chance(at / self.samples)
+        };
+        self.starts.windows(2).enumerate().map(of_sample).sum::<f64>() / self.samples as f64
+    }
+
     /// `rows` are those of one year and sample. `Err` has two rows that cannot be told apart.
     fn add_year(
         &mut self,
         rows: &mut [Entry],
         adds_repeats: Option<bool>,
+        uncertain: &HashMap<(u16, u32), Severity>,
     ) -> Result<(), [Entry; 2]> {
         rows.sort_unstable_by_key(|row| (row.event, row.time.to_bits(), row.segment, row.order));
         // Each row takes the order of the first row of its occurrence.
@@ -197,6 +233,13 @@ impl EventYears {
         for parts in rows.chunk_by(|a, b| a.order == b.order) {
             self.segments.extend(parts.iter().map(|part| part.segment));
             self.losses.extend(parts.iter().map(|part| part.loss));
+            let severity = |part: &Entry| {
+                uncertain
+                    .get(&(part.segment, part.row))
+                    .copied()
+                    .unwrap_or(Severity::certain(part.segment, part.loss))
+            };
+            self.severities.extend(parts.iter().filter(|_| !uncertain.is_empty()).map(severity));
             self.occurrences.push(Occurrence {
                 id: parts[0].event,
                 time: parts[0].time,
@@ -208,29 +251,21 @@ impl EventYears {
 }
 
 pub(super) fn read(files: &[File], settings: &Settings, shared: &mut Shared) -> Result<EventYears> {
-    let (table, mut all, mut weights) = (files[0].table, Vec::new(), BTreeMap::new());
+    let (table, mut entries) = (files[0].table, Entries::default());
     let years = settings.years.ok_or_else(|| table.error("years with no loss have no row, so the catastrophe needs `years`: how many were simulated"))?;
     let is_unlike = |file: &&File| {
-        has_dates(file) != has_dates(&files[0])
+        file.columns.has_dates() != files[0].columns.has_dates()
             || files.len() > 1 && file.columns.get(Role::Event).is_none()
     };
     if let Some(file) = files.iter().find(is_unlike) {
         return Err(file.table.error("to be matched, the files of one catastrophe must all name their events, and all or none give dates"));
     }
-    let mut is_sampled = Vec::new();
-    for file in files {
-        let before = all.len();
-        entries(file, years, shared, &mut weights, &mut all)?;
-        is_sampled.push(all[before..].iter().any(|row| row.sample > 0));
-        if is_sampled[0] != is_sampled[file.number] {
-            return Err(file.table.error("one of the catastrophe's files has only analytical rows, and another has sampled ones"));
-        }
-    }
-    all.retain(|row| (row.sample > 0) == is_sampled[0]);
+    let is_sampled = entries.read_all(files, years, settings, shared)?;
+    let Entries { mut all, weights, uncertain } = entries;
     let (first, last) =
         all.iter().fold((1, 0), |(first, last), row| (row.year.min(first), row.year.max(last)));
     let highest = all.iter().fold(1, |highest, row| row.sample.max(highest)) as u64;
-    let samples = settings.samples.filter(|_| is_sampled[0]).unwrap_or(highest);
+    let samples = settings.samples.filter(|_| is_sampled).unwrap_or(highest);
     if u64::from(last - first.min(last)) >= years {
         return Err(table.error(format!(
             "its years run from {first} to {last}, which is more than {years} `years`"
@@ -240,11 +275,10 @@ pub(super) fn read(files: &[File], settings: &Settings, shared: &mut Shared) -> 
     } else if years * samples > MOST_YEARS {
         return Err(table.error(format!("years times samples can be {MOST_YEARS} at most")));
     }
-    let cumulative_chances =
-        cumulative_chances(&weights, first, years).map_err(|cause| table.error(cause))?;
+    let cumulative_chances = cumulative_chances(table, &weights, first, years)?;
     let mut found = EventYears {
         samples: samples as usize,
-        has_dates: has_dates(&files[0]),
+        has_dates: files[0].columns.has_dates(),
         cumulative_chances,
         ..EventYears::default()
     };
@@ -260,7 +294,7 @@ pub(super) fn read(files: &[File], settings: &Settings, shared: &mut Shared) -> 
     for rows in all.chunk_by_mut(|a, b| index(a) == index(b)) {
         let (before, year) = (found.occurrences.len(), rows[0].year);
         found.starts.resize(index(&rows[0]) + 1, before as u32);
-        found.add_year(rows, settings.adds_repeats).map_err(|[first, second]| {
+        found.add_year(rows, settings.adds_repeats, &uncertain).map_err(|[first, second]| {
             files[shared.segments[usize::from(first.segment)].0].table.error(format!(
                 "rows {} and {} are both event {} in year {year}; name the column that tells them apart as `segment`, or give `repeats`",
                 first.row, second.row, crate::quoted(&shared.ids.name(first.event))
@@ -273,7 +307,10 @@ pub(super) fn read(files: &[File], settings: &Settings, shared: &mut Shared) -> 
     }
     found.starts.resize((years * samples) as usize + 1, found.occurrences.len() as u32);
     found.occurrences.shrink_to_fit();
-    let kind = if is_sampled[0] {
+    found.parts().check(files, shared)?;
+    table.total("events", found.occurrences.len() as f64);
+    table.total("mean loss a year", found.mean_loss());
+    let kind = if is_sampled {
         format!("{samples} sample(s) of each (`samples`)")
     } else {
         "its analytical means".into()
@@ -283,7 +320,7 @@ pub(super) fn read(files: &[File], settings: &Settings, shared: &mut Shared) -> 
         found.occurrences.len()
     ));
     if u64::from(last) < years / 2 && found.occurrences.len() > 100 {
-        table.note(format!("no year after {last} has a loss, so check `years`"));
+        table.warn(format!("no year after {last} has a loss, so check `years`."));
     }
     Ok(found)
 }
