@@ -31,7 +31,7 @@ mod words;
 
 pub use columns::Filter;
 pub use findings::{ColumnUse, ControlTotal, Reading};
-pub use grid::{Grid, GridChoice, NumberedGrid};
+pub use grid::{Grid, GridChoice, Meaning, Meanings, NumberedGrid, Quote, SeriesKind, YearZero};
 pub use numbers::{Mark, Numbers};
 pub use periods::{DateOrder, month_ending};
 pub use returns::asset_classes;
