@@ -111,7 +111,12 @@ impl Study {
                 warnings: problems.render(&texts),
                 noted_corrections: inputs.corrections,
                 files: inputs.files,
-                detected: inputs.detected,
+                detected: inputs
+                    .readings
+                    .iter()
+                    .map(|one| (one.file.clone(), one.detected.clone()))
+                    .collect(),
+                readings: inputs.readings,
                 ..study
             }),
             _ => Err(problems.refusal(&texts)),

@@ -71,6 +71,8 @@ pub struct Study {
     pub files: Vec<DataFile>,
     /// For each reading of one, its name and what was detected.
     pub detected: Vec<(String, Vec<String>)>,
+    /// The same readings, with each column's use and control totals.
+    pub readings: Vec<tailrace_tables::Reading>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -29,6 +29,7 @@ pub static CORRECTIONS: &[&Correction] = &[
     &OPTIMIZER_HOLDOUT,
     &RATIOS_TO_NOTHING,
     &ASSUMED_SHARES,
+    &MISREAD_FILES,
 ];
 
 pub static INFINITE_FIGURES: Correction = Correction {
@@ -283,4 +284,13 @@ pub static ASSUMED_SHARES: Correction = Correction {
             .into_iter()
             .any(|cover| all.iter().any(|one| one.parties.assumer == Some(cover.parties.buyer)))
     },
+};
+
+pub static MISREAD_FILES: Correction = Correction {
+    name: "misread_files",
+    since: RELEASE_0_4,
+    reach: Reach::Paths,
+    fault: "A data file was misread without a word: a column that changes its meaning was dropped, or its steps or units were mistaken.",
+    affects: "A file that `check` now asks about, or reads in another way: dates, deviations, catalogues or subtotals in an event table; months, a year 0 or percentages in scenarios; a listing or case reserves as a triangle.",
+    bears_on: |_| false,
 };

@@ -2,7 +2,7 @@
 
 use tailrace_tables::events::FORMS;
 
-use super::files::FILE;
+use super::files::{DATE_ORDER, FILE, PERIODS, one_of};
 use super::study::SHARE;
 use super::*;
 
@@ -24,7 +24,7 @@ pub(super) static EVENT_TABLE: Table = table("event_table", "An event loss table
     WHERE,
     SCALE,
     optional("currency", Kind::Text, "The currency of its losses. The default is the catastrophe's."),
-    FILE[1], FILE[2], FILE[3], FILE[4], FILE[5], FILE[6], FILE[7],
+    FILE[1], FILE[2], FILE[3], FILE[4], FILE[5], FILE[6], FILE[7], FILE[8], DATE_ORDER,
 ]);
 
 #[rustfmt::skip]
@@ -39,42 +39,52 @@ static EVENT_COLUMNS: Table = table("event_columns", "The names of a table's col
     column("exposure", "The most that can be lost."),
     column("sample_type", "1 for analytical rows and 2 for sampled ones."),
     column("year", "The simulated year. It makes this a year-event table."),
-    column("sample", "The sample of that year, from 1, or -1 for the analytical mean."),
+    column("sample", "The sample of that year, from 0 or 1, or -1 for the analytical mean."),
     column("weight", "The year's probability."),
     column("month", "With the next three, the date. Without any, the rows' order is the events'."),
-    column("day", "Of the month, or else of the year."),
+    column("day", "Of the month. Without one it is of the year, and may have a fraction or be a share of the year."),
     column("hour", "The hour."),
     column("minute", "The minute."),
+    column("date", "The date, with or without a time, in place of those four."),
 ]);
 
 #[rustfmt::skip]
-const GRID: [Key; 4] = [
-    required("file", Kind::Text, "A CSV, TSV, xlsx or Parquet file in the study's folder or below it, or a folder of them with `/` at its end. A run keeps a copy."),
+const GRID: [Key; 6] = [
+    required("file", Kind::Text, "A text file, a workbook or a Parquet file in the study's folder or below it, or a folder of them with `/` at its end. A run keeps a copy."),
     column("scenario", "The column that numbers the scenarios."),
-    column("year", "The column of years: from 1, or calendar years."),
+    column("year", "The column of times: steps from today, calendar years or dates."),
     optional("scenarios", Kind::Whole(1, i64::MAX), "Use only this many, from the lowest number up."),
+    one_of("step", PERIODS, "The time from one step to the next. Shorter steps are made into years."),
+    one_of("year_zero", &["today", "first_year"], "What the rows of year 0, or of the first date, are. Today's are left out."),
 ];
 
 #[rustfmt::skip]
 pub(super) static SIMULATIONS: Table = table("simulations", "A line's gross losses from another model, with a row for each scenario and, if there are several, each year. Path p takes scenario p, counted round again when they run out.", &[
     GRID[0],
     required("column", Kind::Text, "The column of losses."),
-    GRID[1], GRID[2],
+    GRID[1], GRID[2], GRID[4], GRID[5],
     optional("scenarios", Kind::Whole(1, i64::MAX), "How many scenarios there are. If the file has more, those with the lowest numbers are used. If it has gaps in its numbers, this is required, and a scenario with no row has no loss."),
+    key("sum", Kind::Flag, Need::False, "Add up the rows of one scenario and year."),
     key("are_loss_ratios", Kind::Flag, Need::False, "They are ratios to planned gross earned premium, and not amounts."),
     WHERE,
     SCALE,
-    FILE[1], FILE[2], FILE[3], FILE[4], FILE[5], FILE[6], FILE[7],
+    FILE[1], FILE[2], FILE[3], FILE[4], FILE[5], FILE[6], FILE[7], FILE[8], DATE_ORDER,
 ]);
 
 #[rustfmt::skip]
-pub(super) static SCENARIOS: Table = table("scenarios", "Economic scenarios from a file, with a row for each scenario and year. Path p takes scenario p, counted round again when they run out. Whatever the file lacks comes from the generator.", &[
-    GRID[0], GRID[1], GRID[2], GRID[3],
+pub(super) static SCENARIOS: Table = table("scenarios", "Economic scenarios from a file, by scenario and time. Path p takes scenario p, counted round again when they run out. Whatever the file lacks comes from the generator.", &[
+    GRID[0], GRID[1], GRID[2], GRID[3], GRID[4], GRID[5],
     section("columns", &SERIES),
     sections("curve", &CURVE_POINT),
+    optional("in_decimals", Kind::Texts, "Columns that hold plain decimals, where that is in doubt."),
+    optional("in_percent", Kind::Texts, "Columns in which 4 is 4%."),
+    optional("index_levels", Kind::Texts, "Columns that hold an index, whose growth is the return or the inflation. They need a row for today."),
+    optional("growth_factors", Kind::Texts, "Columns in which 1.04 is a return of 4%."),
+    optional("bond_prices", Kind::Texts, "Columns of yields that hold the prices of zero-coupon bonds, which repay 1 or 100."),
+    one_of("rates_per", &["year", "step"], "What inflation and the return on cash are rates for, where steps are shorter than a year."),
     optional("pilot", Kind::Choice(&["file", "generator"]), "Where the pilot's economy comes from. The default is the file, unless that is Tailrace's own `economy` table."),
     WHERE,
-    FILE[1], FILE[2], FILE[3], FILE[4], FILE[5], FILE[6], FILE[7],
+    FILE[1], FILE[2], FILE[3], FILE[4], FILE[5], FILE[6], FILE[7], FILE[8], DATE_ORDER,
 ]);
 
 /// In the order of [`crate::Series`].

@@ -4,7 +4,7 @@ use tailrace_math::Count;
 use tailrace_tables::events::{Choice, ROLES, Settings};
 
 use super::Resolver;
-use super::files::{filter, options, text};
+use super::files::{filter, opening, text};
 use crate::section::Section;
 use crate::{Catalogue, Catastrophe, EventTable, Events, Loaded, Peril};
 
@@ -83,7 +83,7 @@ impl Resolver<'_> {
         };
         let readings: Vec<_> = tables
             .iter()
-            .map(|table| (table.text("file"), options(table), choice(table)))
+            .map(|table| (table.text("file"), opening(table), choice(table)))
             .collect();
         self.loaded(format!("{settings:?} {readings:?}"), |this| {
             let mut files = Vec::new();
@@ -92,7 +92,7 @@ impl Resolver<'_> {
                 files.push(this.reported(table, opened)?);
             }
             let result = Catalogue::read(&files, &settings).map_err(|error| error.0);
-            files.iter().for_each(|file| this.note_detected(&file.0));
+            tables.iter().zip(&files).for_each(|(table, file)| this.note_reading(table, &file.0));
             let is_at_fault = |file: &(tailrace_tables::Table, _)| {
                 result.as_ref().is_err_and(|cause| cause.starts_with(file.0.name()))
             };
@@ -120,6 +120,15 @@ impl Resolver<'_> {
             };
             let labels: Vec<&str> =
                 own.clone().map(|one| one.1.1.as_str()).filter(|label| !label.is_empty()).collect();
+            if own.clone().next().is_none() {
+                // The table has no rows, and its lines have no losses from it.
+                for entry in &entries {
+                    let line = self.distinct_lines([entry.get("line")].into_iter())?[0];
+                    shares
+                        .extend(shares.iter().all(|known| known.0 != line).then_some((line, 1.0)));
+                }
+                continue;
+            }
             if let Some(entry) = entries.iter().find(|entry| segment(entry) == Some(None)) {
                 let message =
                     format!("{} has no segment `{}`", table.text("file"), entry.text("segment"));

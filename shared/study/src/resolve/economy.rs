@@ -53,7 +53,7 @@ impl Resolver<'_> {
         }
         self.stocks(table, &mut economy);
         economy.scenarios =
-            table.table("scenarios").and_then(|file| self.scenario_file(table, file));
+            table.table("scenarios").and_then(|file| self.scenario_file(&economy, table, file));
         economy
     }
 

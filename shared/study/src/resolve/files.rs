@@ -7,10 +7,11 @@ use bytes::Bytes;
 
 use tailrace_math::{Distribution, Law};
 use tailrace_reserving::{Tail, Triangle, reserve_ratios, reserves_by_year};
-use tailrace_tables::triangles::{self, Selection};
-use tailrace_tables::{Filter, Input, Options, Table, month_ending};
+use tailrace_tables::triangles::{self, Role, Selection, Timing};
+use tailrace_tables::{Filter, Input, Options, Reading, Table, month_ending};
 
 use super::Resolver;
+use crate::corrections::MISREAD_FILES;
 use crate::section::Section;
 use crate::{Correction, DataFile, Loaded, MAX_DATA_BYTES, Reach, ReadFile, Release, warnings};
 
@@ -27,7 +28,7 @@ pub(crate) struct Inputs {
     /// Those of them that change the paths of the strategy in hand.
     pub(crate) path_corrections: Vec<&'static Correction>,
     pub(crate) files: Vec<DataFile>,
-    pub(crate) detected: Vec<(String, Vec<String>)>,
+    pub(crate) readings: Vec<Reading>,
     /// Each large input, with all that its reading depended on.
     loaded: Vec<(String, Arc<dyn Any + Send + Sync>)>,
 }
@@ -65,6 +66,7 @@ impl Inputs {
     }
 }
 
+const FLAGS_AS_KEYS: &str = "in a study, a flag such as --header-row is the key `header_row`, and --incremental is `amounts = \"incremental\"`";
 const OUTSIDE: &str = "a file must be in the study's folder or below it, with `/` between names";
 
 /// What a line takes from its triangle.
@@ -80,7 +82,7 @@ pub(super) fn text(table: &Section, key: &str) -> Option<String> {
 }
 
 /// The format has already checked each word, so none fails to parse.
-fn word<T: std::str::FromStr>(table: &Section, key: &str) -> Option<T> {
+pub(super) fn word<T: std::str::FromStr>(table: &Section, key: &str) -> Option<T> {
     table.text(key).parse().ok()
 }
 
@@ -100,8 +102,20 @@ pub(super) fn filter(table: &Section) -> Result<Filter, String> {
         .map(Filter)
 }
 
+pub(super) fn texts(table: &Section, key: &str) -> Vec<String> {
+    table.get(key).list().iter().map(|item| item.text().into()).collect()
+}
+
+/// All that the opening of a file depends on, to tell one reading of it from another.
+pub(super) fn opening(table: &Section) -> String {
+    format!(
+        "{:?}",
+        (table.text("file"), options(table), texts(table, "ignore"), text(table, "date_order"))
+    )
+}
+
 /// The keys that say how a file is read.
-pub(super) fn options(table: &Section) -> Options {
+fn options(table: &Section) -> Options {
     Options {
         encoding: text(table, "encoding"),
         delimiter: word(table, "delimiter"),
@@ -126,16 +140,22 @@ fn selection(table: &Section) -> Result<Selection, String> {
         development_period: word(table, "development_period"),
         date_order: word(table, "date_order"),
         sum: table.flag("sum"),
-        missing_is_zero: table.has("missing"),
+        missing_is_zero: table.text("missing") == "zero",
         ..Selection::default()
     })
 }
 
 fn only_triangle(file: &Table, table: &Section) -> Result<Triangle, String> {
-    let found = triangles::read(file, &selection(table)?).map_err(|error| error.0)?;
     let as_of = text(table, "as_of")
         .map(|date| month_ending(&date).ok_or("`as_of` must be a year, a quarter or a date"))
         .transpose()?;
+    let mut timing = Timing::default();
+    timing.as_of = as_of;
+    timing.year_end = table.whole("year_end").and_then(|month| month.to_string().parse().ok());
+    timing.missing_is_unknown = table.text("missing") == "unknown";
+    let mut found = triangles::read_sheets(std::slice::from_ref(file), &selection(table)?, &timing)
+        .map_err(|error| error.0)?;
+    found.keep_measure(file, Role::Paid);
     if as_of.is_none() {
         found.refuse_later_outcomes(file).map_err(|error| error.0)?;
     }
@@ -150,7 +170,11 @@ fn only_triangle(file: &Table, table: &Section) -> Result<Triangle, String> {
 impl Resolver<'_> {
     pub(super) fn open(&mut self, name: &str, table: &Section) -> Result<Table, String> {
         let bytes = self.inputs.file(self.read, name)?;
-        Table::open(name, Input::Bytes(bytes), &options(table)).map_err(|error| error.0)
+        let file = Table::open(name, Input::Bytes(bytes), &options(table))
+            .and_then(|file| file.ignoring(&texts(table, "ignore")))
+            .map_err(|error| error.0)?
+            .with_date_order(word(table, "date_order"));
+        Ok(if self.inputs.release.lacks(&MISREAD_FILES) { file.unchecked() } else { file })
     }
 
     /// The file that `table` names, or each file of the folder that it names.
@@ -175,10 +199,23 @@ impl Resolver<'_> {
         parts.into_iter().map(|part| self.open(&format!("{name}{part}"), table)).collect()
     }
 
-    pub(super) fn note_detected(&mut self, file: &Table) {
-        let found = (file.name().into(), file.detected());
-        if !self.inputs.detected.contains(&found) {
-            self.inputs.detected.push(found);
+    /// Keeps how `file` was read, and raises its warnings at the `file` of `table`.
+    pub(super) fn note_reading(&mut self, table: &Section, file: &Table) {
+        let reading = file.reading();
+        if file.is_corrected() {
+            self.inputs.applies(&MISREAD_FILES);
+        }
+        for warning in &reading.warnings {
+            let message = format!("{}: {}", file.name(), warning.trim_end_matches('.'));
+            let problem =
+                self.problems.warning(&warnings::DOUBTFUL_DATA, table.span_of("file"), message);
+            problem.about(table.text("file"));
+            if warning.contains(" --") {
+                problem.help(FLAGS_AS_KEYS);
+            }
+        }
+        if !self.inputs.readings.contains(&reading) {
+            self.inputs.readings.push(reading);
         }
     }
 
@@ -187,7 +224,7 @@ impl Resolver<'_> {
         let report = |cause: &String| {
             let problem = self.problems.error(table.span_of("file"), cause);
             if cause.contains(" --") {
-                problem.help("in a study, a flag such as --header-row is the key `header_row`");
+                problem.help(FLAGS_AS_KEYS);
             }
         };
         result.inspect_err(report).ok()
@@ -218,7 +255,7 @@ impl Resolver<'_> {
         }
         let result = self.open(table.text("file"), table).and_then(|file| {
             let found = read(&file)?;
-            self.note_detected(&file);
+            self.note_reading(table, &file);
             Ok(found)
         });
         self.reported(table, result)

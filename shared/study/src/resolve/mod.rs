@@ -174,6 +174,7 @@ impl Resolver<'_> {
             assumptions: Default::default(),
             files: Vec::new(),
             detected: Vec::new(),
+            readings: Vec::new(),
             economy,
             entity,
             catastrophes,

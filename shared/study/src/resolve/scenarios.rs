@@ -1,21 +1,58 @@
 //! Scenarios from files: the economy's, and a line's losses.
 
 use tailrace_math::Distribution;
-use tailrace_tables::{GridChoice, NumberedGrid};
+use tailrace_tables::{GridChoice, Meaning, Meanings, NumberedGrid, Quote, SeriesKind, YearZero};
 
-use super::files::{filter, options, text};
+use super::files::{filter, opening, text, texts, word};
 use super::{Resolver, rounded};
 use crate::format::{LARGEST, SERIES};
 use crate::sampling::Source;
 use crate::section::Section;
-use crate::{Grid, Loaded, ScenarioFile, Series, Simulations, Yearly, corrections, warnings};
+use crate::{
+    Economy, Grid, Loaded, ScenarioFile, Series, Simulations, Yearly, corrections, warnings,
+};
 
 /// The columns that only Tailrace's own `economy` table has, in the order of [`Series`].
 const STATES: [&str; 4] = ["inflation_state", "rate_state", "spread_state", "municipal_state"];
 const LEAST_RETURN: f64 = -0.999_999;
 const LEAST_FACTOR: f64 = 1e-300;
-/// No rate's mean is this high unless it is in percent.
-const HIGHEST_MEAN_RATE: f64 = 0.6;
+
+/// A column that a study asks a file for.
+#[derive(Clone)]
+struct Wanted {
+    name: String,
+    is_optional: bool,
+    least: f64,
+    meaning: Meaning,
+}
+
+impl Wanted {
+    fn required(name: &str, kind: SeriesKind, today: Option<f64>) -> Wanted {
+        let least = match kind {
+            SeriesKind::Level => LEAST_FACTOR,
+            SeriesKind::Losses | SeriesKind::LossRatio | SeriesKind::Other => -LARGEST,
+            _ => LEAST_RETURN,
+        };
+        Wanted { name: name.into(), is_optional: false, least, meaning: Meaning::of(kind, today) }
+    }
+}
+
+/// What the series with this key is, and what the study has for it today.
+fn meaning_of(key: &str, economy: &Economy, section: &Section) -> Meaning {
+    let yield_at =
+        |maturity: f64| section.has("interest").then(|| economy.government.curve.at(maturity));
+    match key {
+        "inflation" => Meaning::of(
+            SeriesKind::Rate,
+            section.has("inflation").then_some(economy.inflation.expected),
+        ),
+        "cash_return" => Meaning::of(SeriesKind::Rate, yield_at(1.0)),
+        "ten_year_yield" => Meaning::of(SeriesKind::Yield(10.0), yield_at(10.0)),
+        "common_stock_return" => Meaning::of(SeriesKind::StockReturn, None),
+        "preferred_stock_return" => Meaning::of(SeriesKind::Return, None),
+        _ => Meaning::of(SeriesKind::Level, Some(1.0)),
+    }
+}
 
 fn mean(values: impl Iterator<Item = f64> + Clone) -> f64 {
     values.clone().sum::<f64>() / values.count().max(1) as f64
@@ -26,7 +63,7 @@ impl<'a> Resolver<'a> {
     fn grid(
         &mut self,
         table: &Section,
-        columns: Vec<(String, bool, f64)>,
+        wanted: &[Wanted],
         may_be_sparse: bool,
     ) -> Option<Loaded<Grid>> {
         let choice = GridChoice {
@@ -35,12 +72,23 @@ impl<'a> Resolver<'a> {
             first_year: self.root.whole("first_year"),
             filter: self.reported(table, filter(table)).filter(|_| table.is_sound())?,
             most: table.whole("scenarios").map(|count| count as usize),
-            columns,
+            columns: wanted
+                .iter()
+                .map(|one| (one.name.clone(), one.is_optional, one.least))
+                .collect(),
         };
-        let key = format!("{:?}", (table.text("file"), options(table), &choice, may_be_sparse));
+        let mut meanings = Meanings::default();
+        meanings.columns = wanted.iter().map(|one| one.meaning).collect();
+        (meanings.years, meanings.step, meanings.adds_rows) =
+            (self.years, word(table, "step"), table.flag("sum"));
+        meanings.year_zero = text(table, "year_zero")
+            .map(|word| if word == "today" { YearZero::Today } else { YearZero::FirstYear });
+        meanings.are_rates_yearly = text(table, "rates_per").map(|word| word == "year");
+        let key = format!("{:?}", (opening(table), &choice, &meanings, may_be_sparse));
         self.loaded(key, |this| {
             let result = this.open_parts(table).and_then(|parts| {
-                let all = NumberedGrid::read(&parts, &choice).map_err(|error| error.0)?;
+                let all =
+                    NumberedGrid::read_as(&parts, &choice, &meanings).map_err(|error| error.0)?;
                 let is_sparse = may_be_sparse && all.has_gaps();
                 if is_sparse && choice.most.is_none() {
                     this.ask_for_count(table, &all.numbers);
@@ -57,7 +105,7 @@ impl<'a> Resolver<'a> {
                     "there are {} scenarios of {} year(s)",
                     grid.scenarios, grid.years
                 ));
-                this.note_detected(&parts[0]);
+                this.note_reading(table, &parts[0]);
                 Ok(grid)
             });
             this.reported(table, result)
@@ -100,10 +148,9 @@ impl<'a> Resolver<'a> {
         table: &Section,
         are_ratios: bool,
     ) -> Option<(Yearly<Distribution>, Simulations)> {
-        let (grid, scale) = (
-            self.grid(table, vec![(table.text("column").into(), false, -LARGEST)], true)?,
-            table.number("scale"),
-        );
+        let kind = if are_ratios { SeriesKind::LossRatio } else { SeriesKind::Losses };
+        let wanted = Wanted::required(table.text("column"), kind, None);
+        let (grid, scale) = (self.grid(table, &[wanted], true)?, table.number("scale"));
         let of_year = |index: usize| {
             scale * mean(grid.columns[0][index..].iter().step_by(grid.years).copied())
         };
@@ -120,20 +167,80 @@ impl<'a> Resolver<'a> {
         ))
     }
 
-    /// The currencies and asset classes that name a column, each with the least that it may hold.
-    fn named_columns(&self) -> Vec<(&'a Section, f64)> {
-        let classes = self
-            .entities
-            .iter()
-            .flat_map(|entity| entity.tables("asset"))
-            .map(|class| (class, LEAST_RETURN));
-        let all = self
-            .root
-            .tables("currency")
-            .into_iter()
-            .map(|currency| (currency, LEAST_FACTOR))
-            .chain(classes);
+    /// The currencies and asset classes that name a column, each with what that must hold.
+    fn named_columns(&self) -> Vec<(&'a Section, Meaning)> {
+        let of_class = |class: &'a Section| {
+            let is_stock = class.text("kind") == "common_stock";
+            (
+                class,
+                Meaning::of(
+                    if is_stock { SeriesKind::StockReturn } else { SeriesKind::Return },
+                    None,
+                ),
+            )
+        };
+        let of_currency = |currency: &'a Section| {
+            (currency, Meaning::of(SeriesKind::Level, Some(currency.number("rate"))))
+        };
+        let classes = self.entities.iter().flat_map(|entity| entity.tables("asset")).map(of_class);
+        let all = self.root.tables("currency").into_iter().map(of_currency).chain(classes);
         all.filter(|one| one.0.has("scenario_column")).collect()
+    }
+
+    /// Each series, then the states, the columns that are named elsewhere, and the curve.
+    fn wanted_series(
+        &mut self,
+        today: &Economy,
+        economy: &Section,
+        table: &Section,
+    ) -> Vec<Wanted> {
+        let of_key = |key: &crate::format::Key| {
+            let given = table.table("columns").and_then(|columns| text(columns, key.name));
+            let Meaning { kind, today, .. } = meaning_of(key.name, today, economy);
+            Wanted {
+                is_optional: given.is_none(),
+                ..Wanted::required(given.as_deref().unwrap_or(key.name), kind, today)
+            }
+        };
+        let mut all: Vec<Wanted> = SERIES.keys.iter().map(of_key).collect();
+        all.extend(STATES.map(|name| Wanted {
+            is_optional: true,
+            ..Wanted::required(name, SeriesKind::Other, None)
+        }));
+        for (owner, meaning) in self.named_columns() {
+            all.push(Wanted::required(owner.text("scenario_column"), meaning.kind, meaning.today));
+        }
+        for point in table.tables("curve") {
+            let maturity = point.number("maturity");
+            let now = economy.has("interest").then(|| today.government.curve.at(maturity));
+            all.push(Wanted::required(point.text("column"), SeriesKind::Yield(maturity), now));
+        }
+        Quote::KEYS
+            .into_iter()
+            .for_each(|(quote, key)| self.set_quotes(table, key, quote, &mut all));
+        all
+    }
+
+    /// Marks the columns that are listed under `key` as written in this way.
+    fn set_quotes(&mut self, table: &Section, key: &str, quote: Quote, all: &mut [Wanted]) {
+        let names: Vec<String> =
+            all.iter().filter(|one| !one.is_optional).map(|one| one.name.clone()).collect();
+        for name in texts(table, key) {
+            let mut own =
+                all.iter_mut().filter(|one| one.name.eq_ignore_ascii_case(&name)).peekable();
+            if own.peek().is_none() {
+                self.problems
+                    .error(table.span_of(key), format!("the study reads no column `{name}`"))
+                    .suggest(&name, &names);
+            }
+            for wanted in own {
+                if !quote.suits(wanted.meaning.kind) || wanted.meaning.quote.is_some() {
+                    self.problems.error(table.span_of(key), format!("`{name}` cannot be among `{key}`"))
+                        .help("a column is listed once, and only a yield can be a price, and only a return or inflation an index or a factor");
+                }
+                (wanted.meaning.quote, wanted.is_optional) = (Some(quote), false);
+            }
+        }
     }
 
     /// The position of the column that a currency or an asset class names.
@@ -148,35 +255,21 @@ impl<'a> Resolver<'a> {
 
     pub(super) fn scenario_file(
         &mut self,
+        today: &Economy,
         economy: &Section,
         table: &Section,
     ) -> Option<ScenarioFile> {
-        let is_factor = |name: &str| name.ends_with("multiplier") || name == "deflator";
-        let series = SERIES.keys.iter().map(|key| {
-            let given = table.table("columns").and_then(|columns| text(columns, key.name));
-            (
-                given.clone().unwrap_or(key.name.into()),
-                given.is_none(),
-                if is_factor(key.name) { LEAST_FACTOR } else { LEAST_RETURN },
-            )
-        });
-        let mut columns: Vec<_> =
-            series.chain(STATES.map(|name| (name.into(), true, -LARGEST))).collect();
-        columns.extend(
-            self.named_columns()
-                .iter()
-                .map(|(owner, least)| (owner.text("scenario_column").into(), false, *least)),
-        );
-        let points = table.tables("curve");
-        let curve: Vec<(f64, usize)> =
-            points.iter().map(|point| point.number("maturity")).zip(columns.len()..).collect();
-        columns
-            .extend(points.iter().map(|point| (point.text("column").into(), false, LEAST_RETURN)));
+        let (wanted, points) = (self.wanted_series(today, economy, table), table.tables("curve"));
+        let curve: Vec<(f64, usize)> = points
+            .iter()
+            .map(|point| point.number("maturity"))
+            .zip(wanted.len() - points.len()..)
+            .collect();
         if curve.windows(2).any(|pair| pair[0].0 >= pair[1].0) {
             self.problems.error(table.span_of("curve"), "the maturities must rise");
         }
 
-        let (grid, span) = (self.grid(table, columns.clone(), false)?, table.span_of("file"));
+        let (grid, span) = (self.grid(table, &wanted, false)?, table.span_of("file"));
         let has = |series: Series| !grid.columns[series as usize].is_empty();
         if grid.years < self.years {
             self.problems.error(
@@ -188,15 +281,6 @@ impl<'a> Resolver<'a> {
             self.problems
                 .error(span.clone(), "none of its columns is known; name them under `columns`")
                 .suggest("", &names);
-        }
-        for ((name, _, _), values) in
-            columns.iter().zip(&grid.columns).filter(|one| one.0.2 == LEAST_RETURN)
-        {
-            if mean(values.iter().copied()) > HIGHEST_MEAN_RATE {
-                let message =
-                    format!("`{name}` has a mean of {}", rounded(mean(values.iter().copied())));
-                self.problems.error(span.clone(), message).help("rates are decimals, such as 0.03 or 3%, and a return leaves out what was invested");
-            }
         }
         let has_rates = has(Series::TenYearYield) || !curve.is_empty();
         for (market, is_in_file) in [

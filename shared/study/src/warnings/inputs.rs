@@ -25,6 +25,10 @@ super::kinds! { OF_INPUTS;
     "The bootstrap of a triangle rests on data that it fits badly."
     "Check the triangle, or give `development`."
 
+    DOUBTFUL_DATA "doubtful_data"
+    "A data file was read in a way that its figures leave in doubt, or it disagrees with the study."
+    "Give the key that the message names, or mend the file."
+
     SKEWED_FILE "skewed_file"
     "The run uses only part of a file of scenarios, and that part is no fair sample of it."
     "Make `paths` a multiple of the file's scenarios, or set `scenario_order = \"mixed\"`. Do not cut a sorted file short with `scenarios`."
