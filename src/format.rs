@@ -53,3 +53,19 @@ pub fn table(texts: usize, rows: &[Vec<String>]) -> String {
     };
     rows.iter().map(line).collect()
 }
+
+/// A line for each warning.
+pub fn warning_lines(warnings: &[String]) -> String {
+    warnings.iter().map(|warning| format!("Warning: {warning}\n")).collect()
+}
+
+/// A line for each total, with enough figures to tick it against its source.
+pub fn control_totals(totals: &[tailrace_tables::ControlTotal]) -> String {
+    let shown = |value: f64| match value.abs() {
+        _ if value.fract() == 0.0 => grouped(value, 0),
+        size if size >= 100.0 => grouped(value, 2),
+        _ => grouped(value, 6).trim_end_matches('0').trim_end_matches('.').into(),
+    };
+    let rows = totals.iter().map(|total| vec![total.name.clone(), shown(total.value)]);
+    table(1, &[row(&["Control total", ""])].into_iter().chain(rows).collect::<Vec<_>>())
+}

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum, value_parser};
 use tailrace_risk::{Distortion, ORDERS};
 use tailrace_study::{MAX_PATHS, Statistic};
+use tailrace_tables::triangles::condition;
 
 use super::{Missing, TableArgs, ThreadArgs, level, number, within};
 
@@ -25,15 +26,8 @@ pub struct MeasureArg {
 }
 
 #[derive(Args)]
-pub struct AllocateArgs {
-    /// Simulated losses, as CSV, TSV, xlsx or Parquet: a row a scenario, and a column a unit
-    pub file: PathBuf,
-    /// tvar:LEVEL, var:LEVEL, std_dev, std_dev:MULTIPLE, variance, ph:EXPONENT or wang:SHIFT
-    #[arg(long, default_value = "tvar:0.99", value_parser = measure)]
-    pub measure: MeasureArg,
-    /// A deviation or variance is about the mean on either
-    #[arg(long, default_value = "mean", ignore_case = true)]
-    pub basis: BasisKind,
+#[command(next_help_heading = "Simulated losses")]
+pub struct LossArgs {
     /// The units [default: every column of numbers but a numbering and a total]
     #[arg(long, value_name = "COLUMN,…", value_delimiter = ',')]
     pub columns: Option<Vec<String>>,
@@ -46,6 +40,27 @@ pub struct AllocateArgs {
     /// The figures are profits, so larger is better
     #[arg(long)]
     pub profits: bool,
+    /// Rows that agree in these columns are one scenario, and are added up [default: detected]
+    #[arg(long, value_name = "COLUMN,…", value_delimiter = ',')]
+    pub scenario: Option<Vec<String>>,
+    /// The column that names the units, if there is one column of losses [default: detected]
+    #[arg(long, value_name = "COLUMN")]
+    pub unit: Option<String>,
+}
+
+#[derive(Args)]
+pub struct AllocateArgs {
+    /// Simulated losses, as text, a workbook or Parquet, with a column or a label for each unit
+    pub file: PathBuf,
+    /// tvar:LEVEL, var:LEVEL, std_dev, std_dev:MULTIPLE, variance, ph:EXPONENT or wang:SHIFT
+    #[arg(long, default_value = "tvar:0.99", value_parser = measure)]
+    pub measure: MeasureArg,
+    /// A deviation or variance is about the mean on either
+    #[arg(long, default_value = "mean", ignore_case = true)]
+    pub basis: BasisKind,
+    /// Keep only such rows. Give it again for more
+    #[arg(long = "where", value_name = "COLUMN=TEXT", value_parser = condition)]
+    pub only: Vec<(String, String)>,
     /// Take a missing loss as 0
     #[arg(long, value_name = "AS")]
     pub missing: Option<Missing>,
@@ -57,6 +72,8 @@ pub struct AllocateArgs {
     pub json: bool,
     #[command(flatten)]
     pub threads: ThreadArgs,
+    #[command(flatten)]
+    pub losses: LossArgs,
     #[command(flatten)]
     pub table: TableArgs,
 }

@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum, value_parser};
 use tailrace_reserving::Month;
 use tailrace_risk::Probability;
 use tailrace_tables::triangles::{DevelopmentAs, Layout, condition};
-use tailrace_tables::{DateOrder, Delimiter, Mark, Period, month_ending};
+use tailrace_tables::{DateOrder, Delimiter, Mark, MonthOfYear, Period, month_ending};
 
 use super::ThreadArgs;
 
@@ -33,9 +33,12 @@ pub struct TableArgs {
     /// The last row to read
     #[arg(long, value_name = "N")]
     pub last_row: Option<u64>,
-    /// Read rows that are labelled as totals
+    /// Read rows that are labelled as totals, or that look like them
     #[arg(long)]
     pub keep_totals: bool,
+    /// Columns that have no bearing on the rest, and are left out
+    #[arg(long, value_name = "COLUMN,…", value_delimiter = ',')]
+    pub ignore: Vec<String>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -43,10 +46,18 @@ pub enum Missing {
     Zero,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum MissingAmount {
+    /// Nothing changed
+    Zero,
+    /// Increments that stop before the latest diagonal are not yet known
+    Unknown,
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "Triangles")]
 pub struct TriangleArgs {
-    /// The column of amounts, or their rows' label in a wide table [default: the paid ones]
+    /// The column of amounts, or their rows' label, block or sheet [default: the paid ones]
     #[arg(long, value_name = "COLUMN", alias = "paid")]
     pub value: Option<String>,
     /// The columns that tell triangles apart
@@ -61,9 +72,9 @@ pub struct TriangleArgs {
     /// Add up rows for the same origin and age
     #[arg(long)]
     pub sum: bool,
-    /// Take a missing amount as no change
+    /// What a missing amount means
     #[arg(long, value_name = "AS")]
-    pub missing: Option<Missing>,
+    pub missing: Option<MissingAmount>,
     /// The amounts are cumulative
     #[arg(long, conflicts_with = "incremental")]
     pub cumulative: bool,
@@ -82,12 +93,15 @@ pub struct TriangleArgs {
     /// What a number of development counts: age (in months) or lag
     #[arg(long, value_name = "KIND")]
     pub development_as: Option<DevelopmentAs>,
-    /// year, half, quarter or month
+    /// year, half, quarter or month. Shorter origins are rolled up to it
     #[arg(long, value_name = "PERIOD")]
     pub origin_period: Option<Period>,
-    /// The length of a lag: year, half, quarter or month
+    /// The length of a lag, or the time between the valuations to keep: year, half, quarter or month
     #[arg(long, value_name = "PERIOD")]
     pub development_period: Option<Period>,
+    /// The last month of a fiscal year, such as 3 or March
+    #[arg(long, value_name = "MONTH")]
+    pub year_end: Option<MonthOfYear>,
     /// dmy or mdy
     #[arg(long, value_name = "ORDER")]
     pub date_order: Option<DateOrder>,
@@ -157,7 +171,7 @@ pub enum AverageKind {
 
 #[derive(Args)]
 pub struct ReserveArgs {
-    /// Triangles, as CSV, TSV, xlsx or Parquet
+    /// Triangles or a listing of claims, as text, a workbook or Parquet
     pub file: PathBuf,
     #[arg(long, default_value = "mack", ignore_case = true)]
     pub method: ReserveMethod,

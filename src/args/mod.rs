@@ -2,6 +2,7 @@
 
 mod capital;
 mod data;
+mod inspect;
 mod results;
 
 use std::path::PathBuf;
@@ -12,6 +13,7 @@ use tailrace_study::MAX_PATHS;
 
 pub use capital::*;
 pub use data::*;
+pub use inspect::*;
 pub use results::*;
 
 const YEAR_SECONDS: u64 = 365 * 24 * 3600;
@@ -61,6 +63,9 @@ pub enum Command {
         after_help = "Examples:\n  tailrace init mine --example group\n  tailrace init mine --triangles paid.xlsx"
     )]
     Init(Box<InitArgs>),
+    /// Show how a data file would be read: each column, the first rows and control totals
+    #[command(after_help = "Example:\n  tailrace inspect paid.xlsx")]
+    Inspect(Box<InspectArgs>),
     /// Estimate reserves and their risk from loss triangles
     #[command(after_help = "Example:\n  tailrace reserve paid.xlsx --method mack")]
     Reserve(Box<ReserveArgs>),

@@ -6,7 +6,7 @@ use tailrace_results::{add_game, translated};
 use tailrace_risk::{Design, Figure, Game, Method, Outcomes, allocate_sums};
 use tailrace_store::tables::{AllocationRow, Results};
 use tailrace_study::{Basis, Measure, Quantity, Statistic, Variable};
-use tailrace_tables::{Choice, Scenarios, Table, plain};
+use tailrace_tables::{Choice, Filter, Scenarios, Table, plain};
 
 use super::{input, simd_level, use_threads};
 use crate::args::{AllocateArgs, BasisKind};
@@ -23,16 +23,14 @@ struct Report {
     game: Game,
     results: Results,
     notes: Vec<String>,
+    /// Those of the notes that are doubts about the data.
+    warnings: Vec<String>,
 }
 
 fn allocated(file: &Table, arguments: &AllocateArgs) -> Result<Report> {
-    let choice = Choice {
-        columns: arguments.columns.clone(),
-        weight: arguments.weight.clone(),
-        scenarios: arguments.scenarios,
-        are_profits: arguments.profits,
-        missing_is_zero: arguments.missing.is_some(),
-    };
+    let choice =
+        Choice { missing_is_zero: arguments.missing.is_some(), ..arguments.losses.choice() };
+    let grouping = arguments.losses.grouping(Filter(arguments.only.clone()));
     let is_spread = matches!(arguments.measure.statistic, Statistic::StdDev | Statistic::Variance);
     let measure = Measure {
         name: arguments.measure.text.clone(),
@@ -45,7 +43,7 @@ fn allocated(file: &Table, arguments: &AllocateArgs) -> Result<Report> {
         },
         multiple: arguments.measure.multiple,
     };
-    let scenarios = Scenarios::open(file, &choice)?;
+    let scenarios = Scenarios::open_grouped(file, &choice, &grouping)?;
     let (units, mut results) = (scenarios.names(), Results::default());
     let design = Design::new(units.len(), arguments.orders.map(usize::from));
     let game = allocate_sums(simd_level()?, &scenarios, &design, translated(&measure, 0)?)?;
@@ -66,7 +64,16 @@ fn allocated(file: &Table, arguments: &AllocateArgs) -> Result<Report> {
     notes.extend(
         doubts.map(|warning| format!("{}.", warning.message.split(';').next().unwrap_or_default())),
     );
-    Ok(Report { scenarios: scenarios.count(), measure, units, design, game, results, notes })
+    Ok(Report {
+        scenarios: scenarios.count(),
+        measure,
+        units,
+        design,
+        game,
+        results,
+        notes,
+        warnings: file.warnings(),
+    })
 }
 
 impl Report {
@@ -119,6 +126,7 @@ impl Report {
             "coalitions": coalitions.collect::<Vec<_>>(),
             "overcharges": overcharges.collect::<Vec<_>>(),
             "notes": self.notes,
+            "warnings": self.warnings,
         })
     }
 
@@ -142,14 +150,16 @@ impl Report {
         sections.extend(
             (self.units.len() > 1).then(|| summary::allocation(&self.measure, &self.results)),
         );
-        sections.push(self.notes.iter().map(|note| format!("Note: {note}\n")).collect());
+        let kind = |note: &String| if self.warnings.contains(note) { "Warning" } else { "Note" };
+        sections.push(self.notes.iter().map(|note| format!("{}: {note}\n", kind(note))).collect());
         sections.join("\n").lines().map(|line| plain(line) + "\n").collect()
     }
 }
 
 pub fn allocate(arguments: &AllocateArgs) -> Result<()> {
     use_threads(arguments.threads.each_of(1))?;
-    let file = input::open(&arguments.file, "scenarios", &arguments.table.options())?;
+    let file = input::open(&arguments.file, "scenarios", &arguments.table.options())?
+        .ignoring(&arguments.table.ignore)?;
     let report = allocated(&file, arguments);
     logging::detected(file.name(), &file.detected());
     let report = report?;

@@ -8,11 +8,12 @@ use tailrace_tables::{plain, schedules};
 
 use super::input;
 use crate::args::FinancingArgs;
-use crate::format::{decimals_for, grouped, level, print, row, table};
+use crate::format::{decimals_for, grouped, level, print, row, table, warning_lines};
 use crate::logging;
 
 pub fn financing(arguments: &FinancingArgs) -> Result<()> {
-    let file = input::open(&arguments.file, "capital", &arguments.table.options())?;
+    let file = input::open(&arguments.file, "capital", &arguments.table.options())?
+        .ignoring(&arguments.table.ignore)?;
     let lines = schedules(&file);
     logging::detected(file.name(), &file.detected());
     let rates = Rates {
@@ -26,11 +27,13 @@ pub fn financing(arguments: &FinancingArgs) -> Result<()> {
     };
     let lines: Vec<(String, f64, Vec<f64>)> = lines?.into_iter().map(cost).collect();
     let total: f64 = lines.iter().map(|line| line.1).sum();
+    let warnings = file.warnings();
     if arguments.json {
+        warnings.iter().for_each(|warning| logging::warn(warning));
         let lines = lines.iter().map(|(name, cost, releases)| json!({ "line": name, "cost_of_capital": cost, "releases": releases }));
         return print(&format!(
             "{:#}",
-            json!({ "cost_of_capital": total, "lines": lines.collect::<Vec<_>>() })
+            json!({ "cost_of_capital": total, "lines": lines.collect::<Vec<_>>(), "warnings": warnings })
         ));
     }
     let decimals = decimals_for([total].into_iter());
@@ -43,9 +46,10 @@ pub fn financing(arguments: &FinancingArgs) -> Result<()> {
     }
     rows.push(row(&["Total", &grouped(total, decimals)]));
     print(&format!(
-        "Capital that earns {}, for owners who want {}\n{}",
+        "Capital that earns {}, for owners who want {}\n{}{}",
         level(rates.investment_return),
         level(rates.return_on_equity),
-        table(1, &rows)
+        table(1, &rows),
+        warning_lines(&warnings)
     ))
 }

@@ -8,13 +8,13 @@ use tailrace_reserving::Case;
 use tailrace_reserving::calibration::History;
 use tailrace_study::{Company, Draft, DraftLine, Study, draft, json_schema};
 use tailrace_tables::triangles::Keyed;
-use tailrace_tables::{ScheduleP, quoted};
+use tailrace_tables::{ScheduleP, plain, quoted};
 
 use super::input::{Source, case_of, counterpart};
 use crate::args::{InitArgs, ReserveRiskKind};
 use crate::examples;
 use crate::exit::bad_input;
-use crate::format::{decimals_for, grouped, percent, print, row, table};
+use crate::format::{decimals_for, grouped, percent, print, row, table, warning_lines};
 
 const STUDY_FILE: &str = "study.toml";
 const SCHEMA_FILE: &str = "study.schema.json";
@@ -25,22 +25,28 @@ struct Found {
     company: Option<String>,
     lines: Vec<DraftLine>,
     notes: Vec<String>,
+    /// Doubts about the data.
+    warnings: Vec<String>,
     /// The reserves that Schedule P posts beyond its accident years'.
     unlisted: f64,
 }
 
 impl Found {
     fn add_file(&mut self, file: &Path, arguments: &InitArgs) -> Result<bool> {
-        let mut source = Source::open(file, &arguments.triangles)?;
+        let mut source = Source::open(
+            file,
+            &arguments.triangles,
+            &[&arguments.premium.premiums_sheet, &arguments.ultimate.ultimate_sheet],
+        )?;
         let filing = match arguments.plain {
             Some(_) => None,
-            None => match ScheduleP::of_company(&source.table, arguments.company.as_deref())? {
+            None => match ScheduleP::of_company(source.table(), arguments.company.as_deref())? {
                 None => return Ok(false),
                 filing => filing,
             },
         };
         source.selection.only.extend(filing.as_ref().map(ScheduleP::condition));
-        let paid = source.triangles(Some(&arguments.premium))?;
+        let paid = source.lines(Some(&arguments.premium))?;
         let is_booked = paid.is_schedule_p || arguments.ultimate.is_given();
         let ultimates = is_booked.then(|| source.ultimates(&arguments.ultimate)).transpose()?;
         if !is_booked {
@@ -54,8 +60,9 @@ impl Found {
         }
         for keyed in &paid.all {
             let name = filing.as_ref().map_or(keyed.name(), |filing| filing.line(keyed));
-            let unfit =
-                |cause: String| source.table.error(format!("line {}: {cause}", quoted(&name)));
+            let unfit = |cause: String| {
+                bad_input(format!("{}: line {}: {cause}", source.name(), quoted(&name)))
+            };
             let Case { triangle, premiums } = case_of(keyed)?;
             let case = Case {
                 triangle: arguments.triangles.cut(triangle).map_err(unfit)?,
@@ -70,6 +77,7 @@ impl Found {
             self.add_posted(&mut line, filing.as_ref(), keyed, arguments)?;
             self.lines.push(line);
         }
+        self.warnings.extend(source.warnings());
         self.company = self.company.take().or(filing.map(|filing| filing.name));
         Ok(true)
     }
@@ -124,9 +132,10 @@ fn summary(study: &Study, found: &Found) -> String {
     let notes =
         found.notes.iter().cloned().chain(unlisted).chain(crate::summary::defaults_note(study));
     format!(
-        "{}\n{}\n{}\n",
+        "{}\n{}\n{}{}\n",
         study.name,
         table(1, &rows),
+        warning_lines(&found.warnings),
         notes.map(|note| format!("Note: {note}\n")).collect::<String>()
     )
 }
@@ -159,8 +168,10 @@ fn fitted(arguments: &InitArgs) -> Result<(Draft, String)> {
         tail: arguments.tail.get(),
         is_bootstrapped: arguments.reserve_risk == ReserveRiskKind::Bootstrap,
     };
-    let draft = draft(&company, &found.lines)
+    let mut draft = draft(&company, &found.lines)
         .map_err(|cause| bad_input(format!("{}: {cause}", company.source)))?;
+    let doubts = found.warnings.iter().map(|warning| format!("# WARNING: {}\n", plain(warning)));
+    draft.study.insert_str(0, &doubts.collect::<String>());
     let read = |name: &str| {
         let file = draft.files.iter().find(|file| file.0 == name);
         file.map(|file| file.1.clone().into()).ok_or_else(String::new)

@@ -1,13 +1,16 @@
 //! Opens users' files as the flags say, and tells what was detected in them.
 
+use std::cell::RefCell;
 use std::path::Path;
 
 use anyhow::Result;
 use tailrace_reserving::{Case, Tail, Triangle};
-use tailrace_tables::triangles::{self, Keyed, Role, Selection, Triangles};
-use tailrace_tables::{Input, Options, Table};
+use tailrace_tables::triangles::{self, Keyed, Role, Selection, Timing, Triangles};
+use tailrace_tables::{Choice, Filter, Grouping, Input, Options, Table};
 
-use crate::args::{PremiumArgs, TableArgs, TailArgs, TriangleArgs, UltimateArgs};
+use crate::args::{
+    LossArgs, MissingAmount, PremiumArgs, TableArgs, TailArgs, TriangleArgs, UltimateArgs,
+};
 use crate::exit::bad_input;
 use crate::{examples, logging};
 
@@ -45,9 +48,16 @@ impl TriangleArgs {
             development_period: self.development_period,
             date_order: self.date_order,
             sum: self.sum,
-            missing_is_zero: self.missing.is_some(),
+            missing_is_zero: self.missing == Some(MissingAmount::Zero),
             ..Selection::default()
         }
+    }
+
+    pub(super) fn timing(&self) -> Timing {
+        let mut timing = Timing::default();
+        (timing.as_of, timing.year_end) = (self.as_of, self.year_end);
+        timing.missing_is_unknown = self.missing == Some(MissingAmount::Unknown);
+        timing
     }
 
     /// The triangle as of the date asked for.
@@ -55,6 +65,25 @@ impl TriangleArgs {
         self.as_of
             .map_or(Ok(triangle.clone()), |month| triangle.as_of(month))
             .map_err(|unfit| unfit.0)
+    }
+}
+
+impl LossArgs {
+    pub(super) fn choice(&self) -> Choice {
+        Choice {
+            columns: self.columns.clone(),
+            weight: self.weight.clone(),
+            scenarios: self.scenarios,
+            are_profits: self.profits,
+            missing_is_zero: false,
+        }
+    }
+
+    pub(super) fn grouping(&self, filter: Filter) -> Grouping {
+        let mut grouping = Grouping::default();
+        (grouping.scenario, grouping.unit) = (self.scenario.clone(), self.unit.clone());
+        grouping.filter = filter;
+        grouping
     }
 }
 
@@ -71,81 +100,194 @@ impl UltimateArgs {
 }
 
 /// `kind` says which of a built-in example's tables `example:NAME` stands for.
-pub(super) fn open(file: &Path, kind: &str, options: &Options) -> Result<Table> {
+fn input(file: &Path, kind: &str) -> Result<Input> {
     let name = file.display().to_string();
-    let input = match name.strip_prefix("example:") {
+    Ok(match name.strip_prefix("example:") {
         Some(example) => Input::Bytes(examples::table(example, kind)?.as_bytes().into()),
         None if name == "-" => Input::File("/dev/stdin".into()),
         None => Input::File(file.into()),
-    };
-    Ok(Table::open(&name, input, options)?)
+    })
+}
+
+pub(super) fn open(file: &Path, kind: &str, options: &Options) -> Result<Table> {
+    Ok(Table::open(&file.display().to_string(), input(file, kind)?, options)?)
+}
+
+/// The table, less those of the `ignored` columns that it has.
+fn ignoring_any(table: Table, ignored: &[String]) -> Result<Table> {
+    let own: Vec<String> =
+        ignored.iter().filter(|name| table.column(name).is_ok()).cloned().collect();
+    Ok(table.ignoring(&own)?)
+}
+
+/// The file, or each of its sheets that holds numbers. An ignored column must be in one of them.
+pub(super) fn open_sheets(file: &Path, kind: &str, flags: &TableArgs) -> Result<Vec<Table>> {
+    let sheets =
+        Table::open_sheets(&file.display().to_string(), input(file, kind)?, &flags.options())?;
+    for name in &flags.ignore {
+        if !sheets.iter().any(|sheet| sheet.column(name).is_ok()) {
+            sheets[0].column(name)?;
+        }
+    }
+    sheets.into_iter().map(|sheet| ignoring_any(sheet, &flags.ignore)).collect()
 }
 
 /// A file of triangles, with the flags that it is read by.
 pub(super) struct Source<'a> {
     file: &'a Path,
     arguments: &'a TriangleArgs,
-    pub(super) table: Table,
+    /// There is at least one.
+    sheets: Vec<Table>,
+    /// The tables of premiums and of ultimate losses that have been read beside it.
+    others: RefCell<Vec<Table>>,
     pub(super) selection: Selection,
 }
 
 /// What was detected is told whether or not the reading then fails: it may be the cause.
 impl Drop for Source<'_> {
     fn drop(&mut self) {
-        logging::detected(self.table.name(), &self.table.detected());
+        for table in self.sheets.iter().chain(self.others.get_mut().iter()) {
+            logging::detected(table.name(), &table.detected());
+        }
     }
 }
 
 impl<'a> Source<'a> {
-    pub(super) fn open(file: &'a Path, arguments: &'a TriangleArgs) -> Result<Source<'a>> {
-        let table = open(file, "triangles", &arguments.table.options())?;
-        Ok(Source { file, arguments, table, selection: arguments.selection() })
+    /// The sheets that are named in `apart` hold something else, and are left out.
+    pub(super) fn open(
+        file: &'a Path,
+        arguments: &'a TriangleArgs,
+        apart: &[&Option<String>],
+    ) -> Result<Source<'a>> {
+        let mut sheets = open_sheets(file, "triangles", &arguments.table)?;
+        let is_apart = |sheet: &Table| {
+            apart
+                .iter()
+                .filter_map(|name| name.as_deref().zip(sheet.sheet()))
+                .any(|(name, own)| name.eq_ignore_ascii_case(own))
+        };
+        if !sheets.iter().all(is_apart) {
+            sheets.retain(|sheet| !is_apart(sheet));
+        }
+        Ok(Source {
+            file,
+            arguments,
+            sheets,
+            others: RefCell::default(),
+            selection: arguments.selection(),
+        })
     }
 
-    fn read(&self, table: &Table, selection: &Selection) -> Result<Triangles> {
-        let found = triangles::read(table, selection)?;
+    /// The file's only table, or its first sheet.
+    pub(super) fn table(&self) -> &Table {
+        &self.sheets[0]
+    }
+
+    /// The file's name in messages, with its sheet if only one is read.
+    pub(super) fn name(&self) -> String {
+        if self.sheets.len() == 1 {
+            self.table().name().into()
+        } else {
+            tailrace_tables::plain(&self.file.display().to_string())
+        }
+    }
+
+    /// The doubts about the data that has been read, each with its table's name.
+    pub(super) fn warnings(&self) -> Vec<String> {
+        let others = self.others.borrow();
+        let of_table = |table: &Table| {
+            let name = table.name().to_owned();
+            table.warnings().into_iter().map(move |warning| format!("{name}: {warning}"))
+        };
+        self.sheets.iter().chain(others.iter()).flat_map(of_table).collect()
+    }
+
+    fn read(&self, sheets: &[Table], selection: &Selection) -> Result<Triangles> {
+        let found = triangles::read_sheets(sheets, selection, &self.arguments.timing())?;
         if self.arguments.as_of.is_none() {
-            found.refuse_later_outcomes(table)?;
+            found.refuse_later_outcomes(&sheets[0])?;
         }
         Ok(found)
     }
 
-    /// With premiums, if `premium` is given and there are any.
-    pub(super) fn triangles(&self, premium: Option<&PremiumArgs>) -> Result<Triangles> {
-        let is_apart =
-            |premium: &&PremiumArgs| premium.premiums.is_some() || premium.premiums_sheet.is_some();
-        let apart = premium.filter(is_apart);
+    /// What `read` finds in another file, or in another sheet of this one.
+    fn in_other<T>(
+        &self,
+        file: Option<&Path>,
+        sheet: &Option<String>,
+        kind: &str,
+        read: impl FnOnce(&[Table]) -> Result<T>,
+    ) -> Result<T> {
+        let (flags, file) = (&self.arguments.table, file.unwrap_or(self.file));
+        let sheets = Table::open_sheets(
+            &file.display().to_string(),
+            input(file, kind)?,
+            &flags.options_of_other(sheet),
+        )?;
+        let sheets: Vec<Table> = sheets
+            .into_iter()
+            .map(|sheet| ignoring_any(sheet, &flags.ignore))
+            .collect::<Result<_>>()?;
+        let found = read(&sheets);
+        self.others.borrow_mut().extend(sheets);
+        found
+    }
+
+    /// With premiums, if `premium` is given and there are any. With a `role`, there is one for each line.
+    fn with_premiums(
+        &self,
+        premium: Option<&PremiumArgs>,
+        role: Option<Role>,
+    ) -> Result<Triangles> {
+        let apart = premium
+            .filter(|premium| premium.premiums.is_some() || premium.premiums_sheet.is_some());
         let selection = Selection {
             with_premium: premium.is_some() && apart.is_none(),
             premium: premium.and_then(|premium| premium.premium.clone()),
             ..self.selection.clone()
         };
-        let mut found = self.read(&self.table, &selection)?;
+        let mut found = self.read(&self.sheets, &selection)?;
+        role.map_or(Ok(()), |role| found.keep_lines(self.table(), role))?;
         if let Some(apart) = apart {
-            let options = self.arguments.table.options_of_other(&apart.premiums_sheet);
-            let table = open(apart.premiums.as_deref().unwrap_or(self.file), "premiums", &options)?;
-            triangles::add_premiums(&mut found, &table, &selection)?;
-            logging::detected(table.name(), &table.detected());
+            self.in_other(
+                apart.premiums.as_deref(),
+                &apart.premiums_sheet,
+                "premiums",
+                |sheets| match sheets {
+                    [only] => Ok(triangles::add_premiums(&mut found, only, &selection)?),
+                    _ => Err(sheets[0]
+                        .error("several sheets hold numbers; choose one with --premiums-sheet")
+                        .into()),
+                },
+            )?;
         }
         Ok(found)
     }
 
+    /// Every triangle that the file holds.
+    pub(super) fn triangles(&self, premium: Option<&PremiumArgs>) -> Result<Triangles> {
+        self.with_premiums(premium, None)
+    }
+
+    /// The paid triangle of each line, and no total.
+    pub(super) fn lines(&self, premium: Option<&PremiumArgs>) -> Result<Triangles> {
+        self.with_premiums(premium, Some(Role::Paid))
+    }
+
     /// The triangles of ultimate losses.
     pub(super) fn ultimates(&self, ultimate: &UltimateArgs) -> Result<Triangles> {
-        let selection = Selection {
-            value: ultimate.ultimate.clone(),
-            role: Role::Incurred,
-            ..self.selection.clone()
+        let read = |sheets: &[Table], role: Role| {
+            let selection =
+                Selection { value: ultimate.ultimate.clone(), role, ..self.selection.clone() };
+            let mut found = self.read(sheets, &selection)?;
+            found.keep_measure(&sheets[0], role);
+            Ok(found)
         };
-        if ultimate.ultimate_file.is_none() && ultimate.ultimate_sheet.is_none() {
-            return self.read(&self.table, &selection);
+        match (&ultimate.ultimate_file, &ultimate.ultimate_sheet) {
+            (None, None) => read(&self.sheets, Role::Incurred),
+            (file, sheet) => self
+                .in_other(file.as_deref(), sheet, "triangles", |sheets| read(sheets, Role::Only)),
         }
-        let options = self.arguments.table.options_of_other(&ultimate.ultimate_sheet);
-        let table =
-            open(ultimate.ultimate_file.as_deref().unwrap_or(self.file), "triangles", &options)?;
-        let found = self.read(&table, &Selection { role: Role::Only, ..selection });
-        logging::detected(table.name(), &table.detected());
-        found
     }
 }
 

@@ -12,6 +12,7 @@ mod report;
 mod reserve;
 mod run;
 mod runoff;
+mod status;
 mod strict;
 mod study;
 mod worker;
@@ -39,8 +40,8 @@ pub async fn execute(arguments: Arguments) -> Result<()> {
         Command::Reduce(arguments) => until_stopped(run::reduce(arguments)).await,
         // A worker sees to its shard before it stops.
         Command::Worker(arguments) => worker::worker(arguments, stop_on_signal()?).await,
-        Command::Status(arguments) => until_stopped(inspect::status(arguments)).await,
-        Command::Verify(arguments) => until_stopped(inspect::verify(arguments)).await,
+        Command::Status(arguments) => until_stopped(status::status(arguments)).await,
+        Command::Verify(arguments) => until_stopped(status::verify(arguments)).await,
         // These keep nothing, so a signal simply ends them.
         Command::Report(arguments) => report::report(&arguments).await,
         Command::Sql(arguments) => report::sql(&arguments).await,
@@ -53,6 +54,7 @@ pub async fn execute(arguments: Arguments) -> Result<()> {
         }
         Command::Check(arguments) => study::check(&arguments),
         Command::Init(arguments) => init::init(&arguments),
+        Command::Inspect(arguments) => inspect::inspect(&arguments),
         Command::Reserve(arguments) => reserve::reserve(&arguments),
         Command::Runoff(arguments) => runoff::runoff(&arguments),
         Command::Allocate(arguments) => allocate::allocate(&arguments),

@@ -6,7 +6,7 @@ use tailrace_store::Detail;
 use super::{simd_level, strict};
 use crate::args::CheckArgs;
 use crate::exit::bad_input;
-use crate::format::{bytes, counted, decimals_for, grouped, print};
+use crate::format::{bytes, control_totals, counted, decimals_for, grouped, print};
 use crate::{examples, logging};
 
 pub fn check(arguments: &CheckArgs) -> Result<()> {
@@ -60,6 +60,9 @@ pub fn check(arguments: &CheckArgs) -> Result<()> {
             count("stress"),
             count("sensitivity")
         ))?;
+    }
+    for reading in study.readings.iter().filter(|reading| !reading.totals.is_empty()) {
+        print(&format!("\n{}\n{}", reading.file, control_totals(&reading.totals)))?;
     }
     crate::summary::defaults_note(&study).map_or(Ok(()), |note| print(&format!("Note: {note}")))?;
     strict::require_accepted(arguments.study.strict, &warnings)

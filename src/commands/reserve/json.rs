@@ -28,7 +28,8 @@ fn figures(row: &Figures, levels: &[Probability]) -> Value {
     joined([all])
 }
 
-fn fitted(analysis: &Analysis, levels: &[Probability]) -> Value {
+/// The `doubts` about the file come first among its warnings.
+fn fitted(analysis: &Analysis, levels: &[Probability], doubts: &[String]) -> Value {
     let (triangle, calendar) = (&analysis.triangle, analysis.triangle.calendar());
     let origins = triangle.origins().iter().zip(analysis.origins()).map(|(origin, row)| {
         let age = calendar.age(origin.amounts.len() - 1);
@@ -45,7 +46,7 @@ fn fitted(analysis: &Analysis, levels: &[Probability]) -> Value {
         "factors": analysis.factors,
         "sigmas": analysis.sigmas,
         "origins": origins.collect::<Vec<_>>(),
-        "warnings": analysis.warnings,
+        "warnings": doubts.iter().chain(&analysis.warnings).collect::<Vec<_>>(),
     });
     joined([figures(analysis.total(), levels), own])
 }
@@ -58,9 +59,10 @@ pub(super) fn report(report: &Report) -> String {
     let bootstrap = report.bootstrap();
     let levels = bootstrap.map_or(&[][..], |bootstrap| &bootstrap.levels);
     let triangles = report.triangles.iter().map(|(keyed, result)| {
-        let own = result
-            .as_ref()
-            .map_or_else(|cause| json!({ "error": cause }), |one| fitted(one, levels));
+        let own = result.as_ref().map_or_else(
+            |cause| json!({ "error": cause }),
+            |one| fitted(one, levels, &report.warnings),
+        );
         joined([json!({ "key": key(keyed) }), own])
     });
     let all = json!({
@@ -81,6 +83,7 @@ pub(super) fn report(report: &Report) -> String {
             json!({ "tenths": spread.tenths, "gap": spread.gap, "critical_gap": spread.critical_gap })
         }),
         "notes": report.notes,
+        "warnings": report.warnings,
     });
     format!("{:#}", joined([all]))
 }

@@ -28,6 +28,8 @@ struct Report<'a> {
     together: Option<Together>,
     uniformity: Option<Uniformity>,
     notes: Vec<String>,
+    /// Doubts about the data, which bear on every triangle.
+    warnings: Vec<String>,
 }
 
 impl Report<'_> {
@@ -119,11 +121,13 @@ pub fn reserve(arguments: &ReserveArgs) -> Result<()> {
     use_threads(arguments.threads.each_of(1))?;
     let needs_premium =
         matches!(settings.method, Method::BornhuetterFerguson { .. } | Method::CapeCod);
-    let source = Source::open(&arguments.file, &arguments.triangles)?;
-    let (name, found) = (
-        source.table.name().to_owned(),
-        source.triangles(needs_premium.then_some(&arguments.premium))?,
-    );
+    let source =
+        Source::open(&arguments.file, &arguments.triangles, &[&arguments.premium.premiums_sheet])?;
+    let premium = needs_premium.then_some(&arguments.premium);
+    // A total must not count a loss twice.
+    let found =
+        if arguments.together { source.lines(premium)? } else { source.triangles(premium)? };
+    let (name, warnings) = (source.name(), source.warnings());
     drop(source);
     if needs_premium && !found.has_premium {
         return Err(bad_input(format!(
@@ -141,8 +145,14 @@ pub fn reserve(arguments: &ReserveArgs) -> Result<()> {
     };
     let triangles = found.all.iter().zip(found.all.iter().filter_map(result_of)).collect();
     let notes = notes(arguments, found.value.as_deref());
-    let mut report =
-        Report { settings, triangles, together: analyses.together, uniformity: None, notes };
+    let mut report = Report {
+        settings,
+        triangles,
+        together: analyses.together,
+        uniformity: None,
+        notes,
+        warnings,
+    };
     let percentiles: Vec<f64> =
         report.fitted().filter_map(|one| one.1.total().back_test?.percentile).collect();
     report.uniformity =
@@ -153,6 +163,7 @@ pub fn reserve(arguments: &ReserveArgs) -> Result<()> {
         let warnings = report
             .fitted()
             .flat_map(|(keyed, one)| one.warnings.iter().map(move |w| text::about(keyed, w)));
+        let warnings = report.warnings.iter().cloned().chain(warnings);
         warnings.take(WARNINGS_LOGGED).for_each(|warning| logging::warn(&warning));
         print(&json::report(&report))?;
     } else if failed < report.triangles.len() || failed > 1 {

@@ -188,7 +188,8 @@ pub(super) fn report(report: &Report, every_origin: bool) -> String {
         .triangles
         .iter()
         .filter_map(|(keyed, result)| Some(("No figures", about(keyed, result.as_ref().err()?))));
-    let notes = report.notes.iter().map(|note| ("Note", note.clone()));
+    let doubts = report.warnings.iter().map(|warning| ("Warning", warning.clone()));
+    let notes = doubts.chain(report.notes.iter().map(|note| ("Note", note.clone())));
     sections.push(
         warnings
             .chain(failures)

@@ -59,6 +59,7 @@ pub(super) fn report(report: &Report) -> String {
         "links": (1..).zip(&report.valuation.links).map(link).collect::<Vec<_>>(),
         "without_correlation": joined([valuation(report, &report.independent)]),
         "notes": report.notes,
+        "warnings": report.warnings,
     });
     format!("{:#}", joined([own, valuation(report, &report.valuation)]))
 }

@@ -34,6 +34,8 @@ struct Report {
     /// The same, with no correlation between the lines' links.
     independent: Valuation,
     notes: Vec<String>,
+    /// Doubts about the data.
+    warnings: Vec<String>,
 }
 
 impl Report {
@@ -112,13 +114,12 @@ fn settings(arguments: &RunoffArgs, is_example: bool) -> Result<Settings> {
     })
 }
 
-fn lines(arguments: &RunoffArgs) -> Result<Vec<(String, Line)>> {
-    let source = Source::open(&arguments.file, &arguments.triangles)?;
-    let (paid, ultimates) = (source.triangles(None)?, source.ultimates(&arguments.ultimate)?);
+fn lines(source: &Source, arguments: &RunoffArgs) -> Result<Vec<(String, Line)>> {
+    let (paid, ultimates) = (source.lines(None)?, source.ultimates(&arguments.ultimate)?);
     if paid.all.len() > MAX_LINES {
         let count = paid.all.len();
         return Err(source
-            .table
+            .table()
             .error(format!(
                 "it has {count} lines, and {MAX_LINES} can be valued; pick a company with --where"
             ))
@@ -131,7 +132,7 @@ fn lines(arguments: &RunoffArgs) -> Result<Vec<(String, Line)>> {
             .and_then(|ultimate| Line::new(&ultimate, &cut(paid)?).map_err(|unfit| unfit.0));
         let name = Some(keyed.name()).filter(|name| !name.is_empty()).unwrap_or("all".into());
         let line =
-            line.map_err(|cause| source.table.error(format!("line {}: {cause}", quoted(&name))))?;
+            line.map_err(|cause| source.table().error(format!("line {}: {cause}", quoted(&name))))?;
         Ok((name, line))
     };
     paid.all.iter().map(line).collect()
@@ -159,7 +160,11 @@ fn notes(report: &Report, has_returns: bool) -> Vec<String> {
 pub fn runoff(arguments: &RunoffArgs) -> Result<()> {
     let (simd, is_example) = (simd_level()?, arguments.file.as_os_str() == EXAMPLE.0);
     use_threads(arguments.threads.each_of(1))?;
-    let (mut lines, settings) = (lines(arguments)?, settings(arguments, is_example)?);
+    let source =
+        Source::open(&arguments.file, &arguments.triangles, &[&arguments.ultimate.ultimate_sheet])?;
+    let (mut lines, warnings) = (lines(&source, arguments)?, source.warnings());
+    drop(source);
+    let settings = settings(arguments, is_example)?;
     let mut left_out = Vec::new();
     let is_his_choice =
         is_example && arguments.leave_out.is_empty() && arguments.triangles.only.is_empty();
@@ -180,6 +185,7 @@ pub fn runoff(arguments: &RunoffArgs) -> Result<()> {
         assets: arguments.assets.or(is_example.then_some(EXAMPLE.1)),
         lines: names,
         notes: Vec::new(),
+        warnings,
         left_out,
         settings,
     };
@@ -195,5 +201,6 @@ pub fn runoff(arguments: &RunoffArgs) -> Result<()> {
             )
         }));
     }
+    report.warnings.iter().filter(|_| arguments.json).for_each(|warning| logging::warn(warning));
     print(&if arguments.json { json::report(&report) } else { text::report(&report) })
 }

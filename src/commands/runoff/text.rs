@@ -185,7 +185,8 @@ pub(super) fn report(report: &Report) -> String {
         counted(report.settings.trials, "trial"),
         report.settings.seed
     );
-    let notes = report.notes.iter().map(|note| format!("Note: {note}\n")).collect();
+    let notes = report.notes.iter().map(|note| format!("Note: {note}\n"));
+    let notes = crate::format::warning_lines(&report.warnings) + &notes.collect::<String>();
     let sections = [
         Some(title),
         out.first_link(),
