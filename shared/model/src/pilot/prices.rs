@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use tailrace_study::{Cover, Role, Study, Yearly};
+use tailrace_study::{Cover, Role, Study, Treaty, Yearly};
 
 use super::recoveries::Recoveries;
 use super::{GROUP_PATHS, Pilot, Piloting, batches, group_starts, has_same_underwriting};
@@ -48,13 +48,18 @@ impl Pilot {
 }
 
 /// By treaty, the pass that prices it. A stop loss on loss ratios must wait for the prices that its
-/// subject premium is net of.
+/// subject premium is net of. In a group, those of what it assumes may be listed after it.
 fn passes(study: &Study) -> Vec<Option<usize>> {
-    let mut passes: Vec<Option<usize>> = Vec::new();
-    for treaty in &study.entity.treaties {
-        let waits = matches!(treaty.cover, Cover::StopLoss { on_loss_ratio: true, .. });
-        let pass = passes.iter().flatten().max().filter(|_| waits).map_or(0, |last| last + 1);
-        passes.push(treaty.cover.layers().iter().any(|layer| layer.load.is_some()).then_some(pass));
+    let waits =
+        |treaty: &Treaty| matches!(treaty.cover, Cover::StopLoss { on_loss_ratio: true, .. });
+    let is_priced =
+        |treaty: &Treaty| treaty.cover.layers().iter().any(|layer| layer.load.is_some());
+    let treaties = &study.entity.treaties;
+    let mut next = usize::from(treaties.iter().any(|one| is_priced(one) && !waits(one)));
+    let mut passes = Vec::new();
+    for treaty in treaties {
+        passes.push(is_priced(treaty).then_some(if waits(treaty) { next } else { 0 }));
+        next += usize::from(is_priced(treaty) && waits(treaty));
     }
     passes
 }

@@ -82,8 +82,21 @@ pub static ASSUMED_COVERS: Correction = Correction {
     since: RELEASE_0_4,
     reach: Reach::Paths,
     fault: "An entity's cover on totals did not see the stop losses and covers on reserves that it assumed, or the pilot's price of what it assumed.",
-    affects: "A group in which a cover on totals without `lines` belongs to an entity that assumes such a treaty.",
-    bears_on: |_| false,
+    affects: "A group in which a cover on totals without `lines` belongs to an entity that assumes such a treaty, or business whose premium is net of such a price.",
+    bears_on: |study| {
+        let is_priced =
+            |treaty: &crate::Treaty| treaty.cover.layers().iter().any(|layer| layer.load.is_some());
+        let all = &study.entity.treaties;
+        all.iter().enumerate().any(|(at, cover)| {
+            let is_on_ratio =
+                matches!(cover.cover, crate::Cover::StopLoss { on_loss_ratio: true, .. });
+            let later = &all[at + 1..];
+            is_on_ratio
+                && is_priced(cover)
+                && later.iter().any(is_priced)
+                && later.iter().any(|other| cover.covers_cession(other))
+        })
+    },
 };
 
 pub static NET_RESERVE_TERMS: Correction = Correction {
