@@ -135,9 +135,18 @@ pub fn same_results(
     let [own_sizes, other_sizes] = [&own, &others].map(|tables| {
         tables.iter().map(|table| (table.name, table.rows.len())).collect::<Vec<_>>()
     });
+    let parting =
+        own.iter().zip(&others).filter(|(one, other)| one.rows.len() != other.rows.len()).find_map(
+            |(one, other)| {
+                let texts = |row: &[Value]| {
+                    row.iter().filter(|cell| cell.is_string()).cloned().collect::<Vec<_>>()
+                };
+                one.rows.iter().zip(&other.rows).find(|(a, b)| texts(a) != texts(b))
+            },
+        );
     ensure!(
         own_sizes == other_sizes,
-        "the results have other rows: {own_sizes:?} and {other_sizes:?}"
+        "the results have other rows: {own_sizes:?} and {other_sizes:?}, from {parting:?}"
     );
     for (one, other) in own.iter().zip(&others) {
         for (row, other_row) in one.rows.iter().zip(&other.rows) {

@@ -69,7 +69,8 @@ fn row(study: &Study, treaty: usize, item: &str, figure: &Figure) -> TreatyRow {
     }
 }
 
-fn series(cells: Cells, part: &Part, item: &str, years: usize) -> Vec<f64> {
+/// A recovery of no more than `rounding` is taken as none.
+fn series(cells: Cells, part: &Part, item: &str, years: usize, rounding: f64) -> Vec<f64> {
     let row = |layer: usize| layer * years + part.index;
     let total = |column: usize| {
         cells.paths().map(move |path| {
@@ -83,7 +84,7 @@ fn series(cells: Cells, part: &Part, item: &str, years: usize) -> Vec<f64> {
             .zip(total(RECOVERY))
             .map(|(premium, recovery)| premium - recovery)
             .collect(),
-        "attachment" => total(RECOVERY).map(|recovery| f64::from(recovery > 0.0)).collect(),
+        "attachment" => total(RECOVERY).map(|recovery| f64::from(recovery > rounding)).collect(),
         _ => cells.series(row(part.top), EXHAUSTED),
     }
 }
@@ -94,7 +95,10 @@ pub(crate) fn ask(study: &Study) -> Ask {
     for (part, item) in
         parts(study).into_iter().flat_map(|part| ITEMS.map(|item| (part.clone(), item)))
     {
-        let at = ask.add(move |cells| series(cells, &part, item, years));
+        // What an earlier treaty leaves can be this one's excess, give or take a rounding.
+        let layers = study.entity.treaties[part.treaty].cover.layers();
+        let rounding = 1e-12 * layers.iter().map(|layer| layer.excess).fold(0.0, f64::max);
+        let at = ask.add(move |cells| series(cells, &part, item, years, rounding));
         ask.brief.questions.extend(Question::means(at..at + 1));
     }
     ask

@@ -75,7 +75,8 @@ impl Generator {
         for year in 1..=TABLE_YEARS {
             let least = usize::from(year == 1 || year == TABLE_YEARS);
             for event in 0..dice.whole(least, 2) {
-                let day = dice.whole(1, 365);
+                // Two perils' events on one day would meet a treaty in the order of the study.
+                let day = dice.whole(1, 365) as f64 + self.files.borrow().len() as f64 / 64.0;
                 for segment in 1..=2 {
                     let loss = dice.whole(3, 60);
                     rows.push(format!("{year},{year}{event},{day},{segment},{loss}"));

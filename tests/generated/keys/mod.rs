@@ -43,7 +43,7 @@ const LABELS: [&str; 3] = ["study.name", "study.unit", "pool.name"];
 
 /// Keys that say how to read a file. They give the same figures whenever they are right, and the
 /// tests of the readers cover them. A `*` stands for any table or any key.
-const HOW_TO_READ: [&str; 24] = [
+const HOW_TO_READ: [&str; 35] = [
     "*.sheet",
     "*.encoding",
     "*.delimiter",
@@ -52,11 +52,22 @@ const HOW_TO_READ: [&str; 24] = [
     "*.last_row",
     "*.keep_totals",
     "*.where",
+    "*.ignore",
+    "*.date_order",
+    "*.step",
+    "*.year_zero",
     "event_table.form",
     "event_table.columns",
     "event_columns.*",
     "scenarios.columns",
     "scenario_columns.*",
+    "scenarios.in_decimals",
+    "scenarios.in_percent",
+    "scenarios.index_levels",
+    "scenarios.growth_factors",
+    "scenarios.bond_prices",
+    "scenarios.rates_per",
+    "simulations.sum",
     "triangle.value",
     "triangle.amounts",
     "triangle.layout",
@@ -65,7 +76,7 @@ const HOW_TO_READ: [&str; 24] = [
     "triangle.development_as",
     "triangle.origin_period",
     "triangle.development_period",
-    "triangle.date_order",
+    "triangle.year_end",
     "triangle.missing",
     "triangle.sum",
 ];

@@ -29,9 +29,20 @@ fn is_restated(column: &Definition, own: Option<f64>, other: Option<f64>, factor
 
 /// Whether two paths have losses that only rounding tells apart, as under a stop loss.
 fn has_near_ties(paths: Paths) -> bool {
-    let coalitions = paths.table(Output::Coalitions);
-    coalitions.columns.iter().any(|column| {
-        let mut losses = column.clone();
+    let (coalitions, sheets) =
+        (paths.table(Output::Coalitions), paths.table(Output::BalanceSheets));
+    // A member of a group has capital of its own, and its dividends can tie its surplus.
+    let surpluses = sheets
+        .names
+        .iter()
+        .zip(sheets.columns)
+        .filter(|one| paths.study.group.is_some() && one.0.ends_with("surplus"));
+    let of_members = surpluses.flat_map(|(_, column)| {
+        (0..sheets.rows_per_path)
+            .map(|row| column[row..].iter().step_by(sheets.rows_per_path).copied().collect())
+    });
+    coalitions.columns.iter().cloned().chain(of_members).any(|column: Vec<f64>| {
+        let mut losses = column;
         losses.sort_by(f64::total_cmp);
         losses.windows(2).any(|pair| pair[0] != pair[1] && is_near(pair[0], pair[1]))
     })

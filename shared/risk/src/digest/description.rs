@@ -4,7 +4,7 @@ use super::figures::Seen;
 use crate::{Description, Estimate, Probability, Question, Request, Statistic};
 
 /// With a deviation below this share of the mean, rounding shows in the skewness's first figures.
-const LEAST_SPREAD: f64 = 5e-10;
+const LEAST_SPREAD: f64 = 1e-8;
 
 impl Seen<'_> {
     /// What unseen outcomes may add to a skewness of `skew`.
