@@ -8,7 +8,7 @@ use tailrace_reserving::calibration::{
 };
 use tailrace_reserving::{Tail, Triangle, reserve_ratios};
 
-use crate::format::MAX_NAME_CHARS;
+use crate::format::{LARGEST, MAX_NAME_CHARS};
 use tailrace_risk::MAX_PLAYERS;
 
 use crate::FORMAT_VERSION;
@@ -442,6 +442,10 @@ pub fn draft(company: &Company, lines: &[DraftLine]) -> Result<Draft, String> {
     put!(out, "[[entity]]\nname = {name}\n");
     let reserves =
         lines.iter().flat_map(|line| out.reserves(line.0)).map(|one| one.1).sum::<f64>() + 0.0;
+    let sizes = lines.iter().flat_map(|line| out.reserves(line.0)).map(|one| one.1.abs());
+    if !(0.0..LARGEST / 2.0).contains(&sizes.sum::<f64>()) {
+        return Err(format!("its development gives reserves past the limit of {LARGEST:e}"));
+    }
     out.balance_sheet(out.money(reserves), lines.iter().map(|line| out.premium(line.0)).sum())?;
     (1..).zip(&lines).for_each(|(number, (line, name))| out.line(line, name, number));
     out.dependence(&lines);

@@ -82,8 +82,14 @@ pub(super) struct Columns {
 impl Columns {
     pub(super) fn find(table: &Table, choice: &Choice) -> Result<Columns> {
         let has = |one: &(Role, &str)| matches!(table.role(None, &[one.1]), Ok(Some(_)));
+        let is_given =
+            |role: Role| choice.columns.iter().any(|given| given.0 == ROLES[role as usize]);
         let is_like = |&form: &usize| match FORMS[form] {
             "oasis_moment_periods" => COLUMNS[form][..3].iter().all(has) && table.corrects(),
+            "oasis_periods" => {
+                COLUMNS[form][..3].iter().all(has)
+                    || is_given(Role::Loss) && COLUMNS[form][..2].iter().all(has)
+            }
             _ => COLUMNS[form][..2].iter().all(has),
         };
         let named = FORMS.iter().position(|form| Some(*form) == choice.form.as_deref());

@@ -172,14 +172,22 @@ fn add_deviations(table: &Table, columns: &mut Columns, all: &[Unread]) {
     let exposure =
         columns.get(Role::Exposure).or(exposures.first().copied().filter(|_| exposures.len() == 1));
     // With a second column of losses, a deviation could be of either.
-    let has_other_loss = all
-        .iter()
-        .any(|one| one.words.holds("loss") && !one.is_deviation() && !one.words.has(EXPOSURE));
+    let has_other_loss = all.iter().any(|one| {
+        one.words.holds("loss")
+            && one.profile.is_numeric()
+            && !one.is_deviation()
+            && !one.words.has(EXPOSURE)
+    });
     let is_free = |found: &[&Unread], role: Role| found.len() + usize::from(columns.has(role)) <= 1;
     let is_plain = is_free(&own, Role::StdDev)
         && is_free(&correlated, Role::CorrelatedStdDev)
         && !has_other_loss;
-    if own.len() + correlated.len() > 0 && exposure.is_some() && is_plain && table.corrects() {
+    let lacks_exposure = columns.has(Role::StdDev) && !columns.has(Role::Exposure);
+    if (own.len() + correlated.len() > 0 || lacks_exposure)
+        && exposure.is_some()
+        && is_plain
+        && table.corrects()
+    {
         columns.set(Role::Exposure, exposure);
         own.iter().for_each(|one| columns.set(Role::StdDev, Some(one.column)));
         correlated.iter().for_each(|one| columns.set(Role::CorrelatedStdDev, Some(one.column)));

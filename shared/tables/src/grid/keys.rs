@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use super::layout::time_of;
+use super::records::scenario_in;
 use super::{GridChoice, Meanings};
 use crate::headings::{DATE, NUMBER, SCENARIO, YEAR};
 use crate::profile::Profile;
-use crate::{Flow, Result, Row, Table};
+use crate::{Cell, DateOrder, Flow, Result, Row, Table};
 
 const SCENARIOS: [&str; 10] = [
     "path",
@@ -57,6 +59,8 @@ pub(super) fn names_scenario(table: &Table, column: usize) -> bool {
 struct Counters<'a> {
     table: &'a Table,
     profiles: BTreeMap<usize, Profile>,
+    /// Those of them that hold dates.
+    dated: Vec<usize>,
 }
 
 impl<'a> Counters<'a> {
@@ -64,6 +68,7 @@ impl<'a> Counters<'a> {
         table: &'a Table,
         sample: &[Row],
         taken: &[usize],
+        meanings: &Meanings,
         is_kept: &dyn Fn(&Row) -> bool,
     ) -> Result<Self> {
         let could_count = |&at: &usize| {
@@ -78,17 +83,35 @@ impl<'a> Counters<'a> {
             .take(MOST_EXAMINED)
             .map(|at| (at, Profile::default()))
             .collect();
+        let dated: Vec<usize> =
+            profiles.keys().copied().filter(|&at| Profile::of(sample, at).is_dated()).collect();
+        let named: Vec<usize> =
+            profiles.keys().copied().filter(|&at| !Profile::of(sample, at).is_numeric()).collect();
+        let order = table
+            .order_of_dates(if meanings.are_losses() { &[] } else { &dated })
+            .unwrap_or(DateOrder::DayFirst);
         if !profiles.is_empty() {
             table.scan(&mut |row| {
-                profiles
-                    .iter_mut()
-                    .filter(|_| is_kept(row))
-                    .for_each(|(&at, profile)| profile.add(row.cell(at)));
+                for (&at, profile) in profiles.iter_mut().filter(|_| is_kept(row)) {
+                    // A date or a label such as `S7` has its place in order, as a number has.
+                    let place = || {
+                        time_of(row.cell(at), order)
+                            .map(|time| time.0)
+                            .or(scenario_in(row.cell(at)).map(|number| number as f64))
+                    };
+                    profile.add(
+                        named
+                            .contains(&at)
+                            .then(place)
+                            .flatten()
+                            .map_or(row.cell(at), Cell::Number),
+                    );
+                }
                 Ok(Flow::Continue(()))
             })?;
         }
         profiles.retain(|_, profile| profile.varies());
-        Ok(Counters { table, profiles })
+        Ok(Counters { table, profiles, dated })
     }
 
     fn find(&self, test: impl Fn(usize, &Profile) -> bool) -> Option<usize> {
@@ -120,13 +143,17 @@ impl<'a> Counters<'a> {
         let table = self.table;
         let scenario =
             scenario.or_else(|| self.find(|at, _| Some(at) != time && names_scenario(table, at)));
-        let is_time = |at: usize, profile: &Profile| {
-            Some(at) != scenario
-                && self.repeats(at)
-                && (names_time(table, at) || profile.is_dated() && !meanings.are_losses())
+        let is_time = |at: usize| {
+            // Losses may have the dates of their events.
+            let is_timed = if self.dated.contains(&at) {
+                !meanings.are_losses() || self.profiles[&at].cycles()
+            } else {
+                names_time(table, at)
+            };
+            Some(at) != scenario && self.repeats(at) && is_timed
         };
-        let by_year = self.find(|at, profile| is_time(at, profile) && table.words(at).has(YEAR));
-        let named = time.or(by_year).or_else(|| self.find(is_time));
+        let by_year = self.find(|at, _| is_time(at) && table.words(at).has(YEAR));
+        let named = time.or(by_year).or_else(|| self.find(|at, _| is_time(at)));
         if scenario.is_some_and(|at| self.profiles.get(&at).is_some_and(Profile::always_rises)) {
             return Ok(None);
         }
@@ -163,8 +190,13 @@ impl<'a> Counters<'a> {
                 Some(Keys { scenario: Numbering::Restarts, time: Some(time), within_year: None })
             }
             // Alone, years that come in runs are simulated years with several rows each.
-            None => Some(Keys { scenario: Numbering::Column(time), time: None, within_year: None })
-                .filter(|_| meanings.are_losses()),
+            None if meanings.are_losses() => {
+                Some(Keys { scenario: Numbering::Column(time), time: None, within_year: None })
+            }
+            None => {
+                table.ask(table.error(format!("column {} repeats, and no column is known to number the scenarios; give `scenario`", table.shown(time))))?;
+                None
+            }
         })
     }
 }
@@ -191,9 +223,17 @@ impl Keys {
             within_year: None,
         };
         if scenario.is_none() || time.is_none() {
-            let found =
-                Counters::survey(table, sample, taken, is_kept)?.keys(scenario, time, meanings)?;
+            let found = Counters::survey(table, sample, taken, meanings, is_kept)?
+                .keys(scenario, time, meanings)?;
             keys = found.filter(|found| *found != keys && table.corrects()).unwrap_or(keys);
+        }
+        // A year that is the same in every row numbers nothing, so another column must.
+        if scenario.is_none() && keys.time.is_none() && has_repeats(sample, keys) {
+            let named = table
+                .heeded()
+                .find(|&at| names_scenario(table, at) && Profile::of(sample, at).varies());
+            keys.scenario =
+                named.filter(|_| alone.is_some()).map_or(keys.scenario, Numbering::Column);
         }
         if keys.scenario == Numbering::Rows && keys.time.is_some() {
             return Err(table.error(format!(

@@ -103,11 +103,14 @@ impl Series<'_> {
             && (mean(self.at(1)) / opening - 1.0).abs() < reach;
         // From an opening of 1, each step's growth looks like a level. Only levels remember the last one.
         let remembers = || {
-            let growth: Vec<f64> =
-                self.at(2).zip(self.at(1)).map(|(later, earlier)| later / earlier).collect();
+            let later = 2..self.steps.months.len();
+            let growth = later.clone().flat_map(|time| {
+                self.at(time).zip(self.at(time - 1)).map(|(now, before)| now / before)
+            });
             let is_named = crate::headings::Words::of(self.name).holds("index level tri cum");
             is_named
-                || growth.len() >= 30 && 1.2 * deviation(growth.into_iter()) < deviation(self.at(2))
+                || growth.clone().count() >= 30
+                    && deviation(growth) < 0.85 * deviation(later.flat_map(|time| self.at(time)))
         };
         is_level && (opening > 1.0 || self.steps.months.len() == 2 || remembers())
     }
@@ -125,8 +128,14 @@ impl Series<'_> {
             .filter(|quote| quote.suits(self.meaning.kind) && gap(*quote) < ABSURD_GAP)
             .collect();
         others.sort_by(|a, b| gap(*a).total_cmp(&gap(*b)));
+        let could_be_prices = self
+            .figures()
+            .all(|figure| (0.0..1.2).contains(&figure) || (3.0..120.0).contains(&figure));
+        others.retain(|quote| *quote != Quote::Price || could_be_prices);
+        // Today's own row must match today's rate closely, and next year's need not.
+        let margin = if is_yield && self.opening().is_some() { 0.0005 } else { USUAL_GAP / 2.0 };
         let (own, is_far) =
-            (gap(Quote::Decimal), |quote: &Quote| gap(*quote) > USUAL_GAP + 2.0 * gap(others[0]));
+            (gap(Quote::Decimal), |quote: &Quote| gap(*quote) > margin + 3.0 * gap(others[0]));
         let is_near = |quote: &Quote| gap(*quote) < 0.005 + 0.25 * today.abs();
         match others.split_first() {
             Some((&best, rest))
@@ -187,7 +196,10 @@ impl Series<'_> {
         readings.extend(is_positive.then(|| (Quote::Index, "an index's levels".into())));
         readings.push((Quote::Decimal, format!("one of {}", percent(centre))));
         self.ask(
-            &format!("has a mean of {}, and may be no plain return", (centre * 1e6).round() / 1e6),
+            &format!(
+                "has a mean of {}, and rates are decimals unless the study says otherwise",
+                (centre * 1e6).round() / 1e6
+            ),
             &readings,
         )
     }

@@ -113,7 +113,10 @@ impl Columns {
         let unit = grouping.unit.as_ref().map(find).transpose()?;
         let is_text = |&at: &usize| {
             let cells = sample.iter().map(|row| row.cell(at)).filter(|cell| !cell.is_missing());
-            let is_unused = table.columns()[at].is_empty() || cells.clone().next().is_some();
+            // With `--missing zero`, a blank column is a unit that has no losses.
+            let is_unused = table.columns()[at].is_empty()
+                || !choice.missing_is_zero
+                || cells.clone().next().is_some();
             is_unused && !cells.clone().any(|cell| cell.is_numeric() || cell.is_dash())
         };
         let is_free = |&at: &usize| {

@@ -134,7 +134,7 @@ impl Survey<'_> {
         let is_in_doubt = match counts {
             Counts::Rows if !has_labels => return Ok(None),
             Counts::Years if has_few => true,
-            Counts::Something => !has_labels || profile.restarts(),
+            Counts::Something => !has_labels && (profile.restarts() || counters.len() == 1),
             _ => profile.cycles() && !has_labels && counters.len() == 1,
         };
         if is_in_doubt {

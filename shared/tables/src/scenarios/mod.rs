@@ -236,6 +236,13 @@ impl<'a> Scenarios<'a> {
             }
             Ok(Flow::Continue(()))
         })?;
+        let is_late = |&&at: &&usize| {
+            profiles[&at].is_numeric() && sample.iter().all(|row| row.cell(at).is_missing())
+        };
+        if let Some(&at) = columns.labels.iter().find(is_late) {
+            let name = table.shown(at);
+            return Err(table.error(format!("column {name} is blank at first, and then holds numbers; if a blank is 0, give --missing zero")));
+        }
         self.held = (series[0].len() as u64 == pass.rows).then_some(series);
         Ok((pass, profiles))
     }

@@ -90,7 +90,7 @@ pub(super) fn account_for(
             }
             let mixed: Vec<&[String]> = by_triangle
                 .values()
-                .filter(|one| one.is_category())
+                .filter(|one| one.varies())
                 .filter_map(Profile::labels)
                 .collect();
             if let Some(cause) = mixed.iter().find_map(|labels| conflict(table, column, labels)) {

@@ -5,12 +5,13 @@ use std::ops::Range;
 
 use super::ages::worded;
 use super::labels::any_label;
+use super::shape::mostly;
 use super::wide::{age_columns, is_age};
 use crate::header::{has_data, is_units};
 use crate::headings::{Words, YEAR};
 use crate::periods::Label;
 use crate::row::label;
-use crate::{Cell, Result, Row, Table};
+use crate::{Cell, Flow, Result, Row, Table};
 
 const MOST_BLOCKS: usize = 1000;
 /// What a row above the ages may say without naming its triangle.
@@ -102,13 +103,7 @@ fn beside(table: &Table, above: &[Row], header: &Row, rows: &[Row]) -> Vec<Block
         let start = at.checked_sub(1).map_or(0, |before| all[before].columns.end);
         let own = start..if at + 1 == all.len() { usize::MAX } else { run.columns.end };
         // A block with no origins of its own has those of the first.
-        let has_origins = |column: usize| {
-            rows.iter().all(|row| {
-                any_label(row.cell(column)).is_some()
-                    || row.cell(run.columns.start).is_missing()
-                    || crate::table::mentions_total(&row.cell(column).text())
-            })
-        };
+        let has_origins = |column: usize| mostly(rows, column, |cell| any_label(cell).is_some());
         let is_sharing = at > 0 && !(start..run.columns.start).any(has_origins);
         let is_kept =
             |column: usize| own.contains(&column) || is_sharing && shared.contains(&column);
@@ -125,21 +120,44 @@ fn beside(table: &Table, above: &[Row], header: &Row, rows: &[Row]) -> Vec<Block
     all.iter().enumerate().map(block).collect()
 }
 
+/// Whether the row at this position has ages, and amounts below them.
+fn has_ages_over_data(rows: &[Row], at: usize) -> bool {
+    let below = rows[at + 1..].iter().find(|row| !is_units(row));
+    !runs(&rows[at]).is_empty() && below.is_some_and(|row| has_data(row) && runs(row).is_empty())
+}
+
+/// The number of the first row of ages, where that is not the table's header: it is the header's second
+/// row, or is above a row of data that was wide enough to be taken for the header.
+fn missed_header(table: &Table) -> Result<Option<u64>> {
+    let mut rows = Vec::new();
+    table.scan_source(&mut |row| {
+        rows.push(row.clone());
+        let is_enough = rows.iter().rev().take(3).all(|row| row.number > table.header.number);
+        Ok(if is_enough { Flow::Break(()) } else { Flow::Continue(()) })
+    })?;
+    let header = rows.partition_point(|row| row.number < table.header.number);
+    let has_ages = age_columns(table).columns.iter().any(|&at| is_age(table.header.cell(at)));
+    let is_missed = |&at: &usize| {
+        let has_corner = runs(&rows[at]).first().is_some_and(|run| run.columns.start > 0);
+        let is_placed =
+            if at > header { !has_ages } else { at < header && has_data(&table.header) };
+        has_corner && is_placed && has_ages_over_data(&rows, at)
+    };
+    Ok((0..rows.len().min(header + 2)).find(is_missed).map(|at| rows[at].number))
+}
+
 /// The table's blocks. There are none unless it has several, or one whose header was not found.
 pub(super) fn blocks(table: &Table) -> Result<Vec<Block>> {
-    let first_rows = table.first_rows(1)?;
-    let has_ages_below = table.options.header_row.is_none()
-        && !age_columns(table).columns.iter().any(|&at| is_age(table.header.cell(at)))
-        && first_rows.first().is_some_and(|row| {
-            !runs(row).is_empty()
-                && !row.cell(runs(row)[0].columns.start.wrapping_sub(1)).is_numeric()
-                && runs(row)[0].columns.start > 0
-        });
-    if table.header.number == 0 || runs(&table.header).is_empty() && !has_ages_below {
+    let is_header_known = table.options.header_row.is_some() || table.header.number == 0;
+    let missed = if is_header_known || !runs(&table.header).is_empty() {
+        None
+    } else {
+        missed_header(table)?
+    };
+    if table.header.number == 0 || runs(&table.header).is_empty() && missed.is_none() {
         return Ok(Vec::new());
     }
-    let rows = table.source_rows()?;
-    let first = if has_ages_below { first_rows[0].number } else { table.header.number };
+    let (rows, first) = (table.source_rows()?, missed.unwrap_or(table.header.number));
     let corner = |row: &Row| row.filled().next().map(|(_, cell)| label(&cell.text()));
     let is_header = |&at: &usize| {
         let (row, before) = (&rows[at], &rows[at.saturating_sub(1)]);
@@ -149,13 +167,7 @@ pub(super) fn blocks(table: &Table) -> Result<Vec<Block>> {
         // Small triangles may be above the one that is wide enough to have been taken for the table.
         let may_be_first = row.number > first || table.options.header_row.is_none();
         row.number == first
-            || may_be_first
-                && (at == 0 || is_apart)
-                && !runs(row).is_empty()
-                && rows[at + 1..]
-                    .iter()
-                    .find(|row| !is_units(row))
-                    .is_some_and(|row| has_data(row) && runs(row).is_empty())
+            || may_be_first && (at == 0 || is_apart) && has_ages_over_data(&rows, at)
     };
     let headers: Vec<usize> = (0..rows.len()).filter(is_header).collect();
     // Where the text over a header begins.
@@ -175,5 +187,5 @@ pub(super) fn blocks(table: &Table) -> Result<Vec<Block>> {
             return Err(table.error(format!("it has more than {MOST_BLOCKS} blocks")));
         }
     }
-    Ok(if found.len() > 1 || has_ages_below { found } else { Vec::new() })
+    Ok(if found.len() > 1 || missed.is_some() { found } else { Vec::new() })
 }

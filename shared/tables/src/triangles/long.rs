@@ -88,7 +88,7 @@ fn fit_together(rows: &[Row], origin: usize, development: usize) -> bool {
         && ladder.windows(2).all(|pair| pair[1] - pair[0] == second - first)
         && latest.values().next() > latest.values().next_back()
         && latest.values().next() == ladder.last()
-        && latest.len() < pairs.len()
+        && latest.len().max(ladder.len()) < pairs.len()
 }
 
 /// The pairs of origins and development that the data allow, among the columns that names leave open.
@@ -106,6 +106,11 @@ fn pairs_by_shape(
     for origin in or_any(origins) {
         let fits = |&at: &usize| at != origin && fit_together(rows, origin, at);
         pairs.extend(or_any(developments).into_iter().filter(fits).map(|at| (origin, at)));
+    }
+    // Lags and origins that are both counted could be either way round, and years cannot.
+    let has_years = |pair: &(usize, usize)| mostly(rows, pair.0, is_dated);
+    if pairs.iter().any(has_years) {
+        pairs.retain(has_years);
     }
     pairs
 }

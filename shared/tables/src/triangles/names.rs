@@ -109,3 +109,8 @@ pub(super) fn is_other_date(words: &Words) -> bool {
         "report notif open close settle birth incept expir effective melde declar extract creat",
     )
 }
+
+/// Whether a heading says that it holds the day on which totals to date were taken.
+pub(super) fn is_valuation(words: &Words) -> bool {
+    words.holds("valuation eval asof asat stichtag")
+}

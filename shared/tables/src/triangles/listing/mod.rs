@@ -234,7 +234,11 @@ pub(super) fn read(
                 .ok()?;
         let [of_losses, of_payments] = [shape.down, shape.across[0]].map(|at| days_in(&sample, at));
         let least = if selection.sum { Days::Fixed } else { Days::Scattered };
-        (shape.value.is_some() && of_losses.max(of_payments) >= least)
+        // A triangle may be valued on whatever day the books were closed.
+        let is_valued = of_losses == Days::Edges
+            && names::is_valuation(&table.words(shape.across[0]))
+            && !selection.sum;
+        (shape.value.is_some() && of_losses.max(of_payments) >= least && !is_valued)
             .then_some((shape, of_payments))
     });
     let Some((shape, of_payments)) = found.filter(|_| table.corrects()) else { return Ok(None) };
@@ -252,8 +256,9 @@ pub(super) fn read(
         .is_incremental
         .or(names::says_incremental(&folded(&table.columns()[value])))
         .or(words.holds("todate").then_some(false));
-    let are_payments = said
-        .unwrap_or(of_payments > Days::Edges || names::is_payment_date(&table.words(development)));
+    let heading = table.words(development);
+    let is_paid_then = of_payments > Days::Edges && !names::is_valuation(&heading);
+    let are_payments = said.unwrap_or(is_paid_then || names::is_payment_date(&heading));
     if !are_payments && of_payments == Days::Scattered {
         return Err(table.error(format!(
             "{} holds totals to date, on days that differ from claim to claim, so they cannot be added up; give each payment by itself",
