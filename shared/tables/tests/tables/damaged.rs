@@ -124,6 +124,9 @@ proptest! {
         let inside = String::from_utf8_lossy(&damaged(rows.clone().into(), &damage)).into_owned();
         assert_answered(workbook(&[("Paid", inside)]));
         assert_answered(damaged(workbook(&[("Paid", rows)]), &damage));
+        for saved in formats::SAVED.map(<[u8]>::to_vec).into_iter().chain([formats::binary_workbook(RAA)]) {
+            assert_answered(damaged(saved, &damage));
+        }
         assert_answered(damaged(parquet(Compression::UNCOMPRESSED), &damage));
         assert_answered(damaged(parquet(Compression::SNAPPY), &damage));
     }

@@ -2,6 +2,8 @@
 
 mod damaged;
 mod files;
+mod formats;
+mod layouts;
 mod numbers;
 mod triangles;
 

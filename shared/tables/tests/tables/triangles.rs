@@ -318,5 +318,5 @@ fn units_rules_and_fences_are_no_data() {
     assert_raa(format!("```\n{}```\n", wide("AY", months, or(""))));
     let serials =
         long("origin,lag,paid", |year, lag, paid| row(year_end(year) + 25_569, lag, paid));
-    assert_refused(serials, "29951 looks like a date that has lost its format");
+    assert_raa(serials);
 }
