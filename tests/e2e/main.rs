@@ -12,6 +12,7 @@ mod docs;
 mod explain;
 mod faulty_store;
 mod figures;
+mod files;
 mod group;
 mod operations;
 mod optimize;
