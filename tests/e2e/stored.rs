@@ -127,6 +127,23 @@ fn a_run_whose_study_would_now_be_refused_opens_and_says_why() {
     place.assert_same_tables("run", &stored);
 }
 
+/// Release 0.3.0 misread each of its four files without a word.
+#[test]
+fn a_run_whose_files_were_misread_opens_with_the_figures_that_it_had() {
+    let place = with_stored("run-0.3.0-misread");
+    let (tables, stored) = (place.tables("run"), place.json("reduce run"));
+    place.fail("check run/study/study.toml", 2, "");
+    place.succeed("report run --html report.html");
+    assert!(place.succeed("verify run").contains("misread_files"));
+    place.fail("explain run --path 3", 2, "misread_files");
+    place.assert_same_tables("run", &tables);
+    std::fs::remove_file(place.path("run/results.json")).unwrap();
+    assert_eq!(
+        place.json("reduce run")["capital"][0]["required"],
+        stored["capital"][0]["required"]
+    );
+}
+
 #[test]
 fn a_path_that_no_correction_has_changed_is_replayed_to_its_stored_bits() {
     let place = with_stored("run-0.3.0-refused");

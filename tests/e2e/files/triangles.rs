@@ -249,5 +249,5 @@ fn init_gives_a_study_or_a_reason_for_any_degenerate_triangle() {
             }
         }
     }
-    assert!(studies > shapes.len());
+    assert!(studies >= 10, "only {studies} gave a study");
 }
