@@ -49,5 +49,5 @@ fn check_prints_the_totals_of_a_study_s_files() {
     let text = place().succeed("check fractional-day.toml");
     let words = text.split_whitespace().collect::<Vec<_>>().join(" ");
     assert_holds(&words, "fractional-day.csv Control total rows of data 3");
-    assert_holds(&words, "sum of their losses 240 events 3 mean loss a year 120");
+    assert_holds(&words, "mean loss a year 120 rows that are used 3 sum of their losses 240");
 }

@@ -251,3 +251,15 @@ fn init_gives_a_study_or_a_reason_for_any_degenerate_triangle() {
     }
     assert!(studies >= 10, "only {studies} gave a study");
 }
+
+#[test]
+fn a_line_s_name_is_not_taken_for_a_measure() {
+    let place = Place::new();
+    let names = ["Western Reserve", "Payment protection", "Premium finance", "Motor"];
+    let rows = (1..)
+        .zip(names)
+        .map(|(at, name)| format!("{name},2001,10,{}\n{name},2002,10\n", 10 + at * at * 7));
+    place.write("lines.csv", "line,AY,12,24\n".to_owned() + &rows.collect::<String>());
+    let expected = names.into_iter().map(String::from).zip([7.0, 28.0, 63.0, 112.0]);
+    assert_eq!(lines_of_study(&place, "lines.csv"), expected.collect::<Vec<_>>());
+}

@@ -118,34 +118,32 @@ impl Columns {
     /// Finds the columns without which the table would be refused, where just one heading has the word.
     fn add_by_words(&mut self, table: &Table) {
         let only = |columns: &Columns, test: &dyn Fn(&Words) -> bool| {
-            let found: Vec<usize> = table
-                .heeded()
-                .filter(|&at| !columns.has_column(at) && test(&table.words(at)))
-                .collect();
-            if let [only] = found[..] { Some(only) } else { None }
+            let mut found =
+                table.heeded().filter(|&at| !columns.has_column(at) && test(&table.words(at)));
+            found.next().filter(|_| found.next().is_none())
         };
-        let lacks_time = !self.has(Role::Year) && !self.has(Role::Rate);
-        let tests: [(Role, bool, &dyn Fn(&Words) -> bool); 4] = [
-            (Role::Loss, true, &|words| {
-                words.has("loss losses") && !words.has("sd std dev stddev type id max date")
-            }),
-            (Role::Rate, lacks_time, &|words| {
-                words.is_just("rate freq frequency lambda annual event") && words.suggests_rate()
-            }),
-            (Role::Year, lacks_time, &|words| {
-                words.is_just(&format!("{YEAR} period sim simulation trial"))
-            }),
-            (Role::Event, true, &|words| words.is_just("event")),
-        ];
-        for (role, is_wanted, test) in tests {
-            let is_needed = match role {
-                Role::Event => self.has(Role::Rate),
-                Role::Year => !self.has(Role::Rate),
-                _ => true,
+        let lacks_time = |columns: &Columns| !columns.has(Role::Year) && !columns.has(Role::Rate);
+        if !self.has(Role::Loss) {
+            let is_loss = |words: &Words| {
+                words.has("loss losses")
+                    && !words.has("sd std dev stddev type id max date ratio pct")
             };
-            if is_wanted && is_needed && !self.has(role) {
-                self.by_role[role as usize] = only(self, test);
-            }
+            self.set(Role::Loss, only(self, &is_loss));
+        }
+        if lacks_time(self) {
+            let is_rate = |words: &Words| {
+                words.is_just("rate freq frequency lambda annual event") && words.suggests_rate()
+            };
+            self.set(Role::Rate, only(self, &is_rate));
+        }
+        if lacks_time(self) {
+            self.set(
+                Role::Year,
+                only(self, &|words| words.is_just(&format!("{YEAR} period sim simulation trial"))),
+            );
+        }
+        if self.has(Role::Rate) && !self.has(Role::Event) {
+            self.set(Role::Event, only(self, &|words| words.is_just("event")));
         }
     }
 

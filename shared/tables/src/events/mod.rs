@@ -67,6 +67,29 @@ pub struct Catalogue {
     ids: Ids,
 }
 
+impl Events {
+    /// Records the rows that are used of each file, and the sum of their losses.
+    fn add_totals(&self, files: &[File], segments: &[(usize, String)]) {
+        let (mut rows, mut sums) = (vec![0.0; files.len()], vec![0.0; files.len()]);
+        let mut add = |segment: u16, loss: f64| {
+            let file = segments[usize::from(segment)].0;
+            (rows[file], sums[file]) = (rows[file] + 1.0, sums[file] + loss);
+        };
+        match self {
+            Events::Rates(rates) => {
+                rates.severities.iter().for_each(|one| add(one.segment, one.mean()))
+            }
+            Events::Years(years) => {
+                years.segments.iter().zip(&years.losses).for_each(|(&at, &loss)| add(at, loss))
+            }
+        }
+        for file in files {
+            file.table.total("rows that are used", rows[file.number]);
+            file.table.total("sum of their losses", sums[file.number]);
+        }
+    }
+}
+
 /// Numbers events by their model and id.
 #[derive(Debug, Default, PartialEq)]
 struct Ids {
@@ -179,23 +202,16 @@ impl<'a> File<'a> {
 
     /// Visits the rows that are to be read. There must be some, unless the table has none at all.
     fn scan(&self, visit: &mut dyn FnMut(&Row) -> Result<()>) -> Result<()> {
-        let (is_kept, mut rows, mut losses) = (self.filter.on(self.table)?, 0u64, 0.0);
+        let (is_kept, mut rows) = (self.filter.on(self.table)?, 0u64);
         let is_sampled = self.has_sampled_moments(&is_kept)?;
         self.table.scan(&mut |row| {
             if is_kept(row) && (!is_sampled || self.whole(row, Role::SampleType)? == Some(SAMPLED))
             {
                 visit(row)?;
                 rows += 1;
-                losses += self
-                    .columns
-                    .get(Role::Loss)
-                    .and_then(|at| self.numbers.get(row, at).ok()?)
-                    .unwrap_or(0.0);
             }
             Ok(Flow::Continue(()))
         })?;
-        self.table.total("rows that are picked", rows as f64);
-        self.table.total("sum of their losses", losses);
         if rows == 0 && !self.is_empty {
             Err(self.table.error(self.filter.nothing_left()))
         } else {
@@ -304,6 +320,7 @@ impl Catalogue {
             true => Events::Years(years::read(&files, settings, &mut shared)?),
             false => Events::Rates(rates::read(&files, settings, &mut shared)?),
         };
+        events.add_totals(&files, &shared.segments);
         if shared.capped > 0 {
             let capped = shared.capped;
             files[0]

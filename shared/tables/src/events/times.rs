@@ -5,6 +5,8 @@ use super::forms::Role;
 use crate::dates::Date;
 use crate::{DateOrder, Flow, Result, Row, quoted};
 
+/// Days that are whole in this many rows are whole throughout, or the file is refused.
+const ROWS_TO_TELL: usize = 10_000;
 const MINUTES_A_DAY: i64 = 1440;
 /// Every month is taken to have 31 days, which keeps the order of any two dates.
 const MINUTES_A_MONTH: i64 = 31 * MINUTES_A_DAY;
@@ -57,20 +59,24 @@ impl Clock {
         else {
             return Ok(Clock::Parts);
         };
-        let (mut has_fractions, mut least, mut most) = (false, f64::INFINITY, 0.0f64);
+        let has_fraction =
+            |row: &Row| row.cell(column).number().is_some_and(|day| day.fract() != 0.0);
+        // Only rows that were not read can have had fractions in a run of release 0.3.0.
+        if file.table.is_unchecked || !file.table.first_rows(ROWS_TO_TELL)?.iter().any(has_fraction)
+        {
+            return Ok(Clock::Parts);
+        }
+        let (mut least, mut most) = (f64::INFINITY, 0.0f64);
         file.table.scan(&mut |row| {
             if let Ok(Some(day)) = file.numbers.get(row, column) {
-                (has_fractions, least, most) =
-                    (has_fractions || day.fract() != 0.0, least.min(day), most.max(day));
+                (least, most) = (least.min(day), most.max(day));
             }
             Ok(Flow::Continue(()))
         })?;
-        Ok(match has_fractions {
-            false => Clock::Parts,
-            // Only rows that are not read can have had fractions in a run of release 0.3.0.
-            true if file.table.is_unchecked => Clock::Parts,
-            true if most <= 1.0 => Clock::ShareOfYear,
-            true => Clock::Days(if least < 1.0 { 0.0 } else { 1.0 }),
+        Ok(if most <= 1.0 {
+            Clock::ShareOfYear
+        } else {
+            Clock::Days(if least < 1.0 { 0.0 } else { 1.0 })
         })
     }
 

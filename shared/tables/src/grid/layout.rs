@@ -208,15 +208,13 @@ impl Asked<'_> {
             self.table.role((!is_optional).then_some(name), &[name])
         };
         let columns: Result<Vec<Option<usize>>> = self.choice.columns.iter().map(find).collect();
-        // `Equity_1` passes for `Equity`, which it is not if there is an `Equity_2` too.
-        if !self.sample.is_empty()
-            && columns.as_ref().map_or(true, |all| all.iter().all(Option::is_none))
-        {
-            if let Some(layout) =
+        let lacks_columns = columns.as_ref().map_or(true, |all| all.iter().all(Option::is_none));
+        if lacks_columns
+            && !self.sample.is_empty()
+            && let Some(layout) =
                 self.wide()?.map_or_else(|| self.stacked(), |wide| Ok(Some(wide)))?
-            {
-                return Ok(layout);
-            }
+        {
+            return Ok(layout);
         }
         let slot = |(series, column): (usize, Option<usize>)| {
             Some(Slot { column: column?, series: Some(series), time: None, scenario: None })

@@ -129,11 +129,8 @@ impl Scenarios<'_> {
     /// Tests the columns of numbers that are not read.
     pub(super) fn refuse_unread_chances(&self, profiles: &BTreeMap<usize, Profile>) -> Result<()> {
         for &column in &self.columns.others {
-            match profiles.get(&column).filter(|profile| profile.varies()) {
-                Some(profile) => {
-                    self.refuse_chances(column, profile.sum, profile.is_like_chances(), false)?
-                }
-                None => {}
+            if let Some(profile) = profiles.get(&column).filter(|profile| profile.varies()) {
+                self.refuse_chances(column, profile.sum, profile.is_like_chances(), false)?;
             }
             self.table.leaves_out(column, "it is not among --columns");
         }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::assemble::Cells;
 use super::entries::{Key, Place};
+use super::measures::without_measure;
 use super::shape::Shape;
 use super::{Measure, Selection, names};
 use crate::row::folded;
@@ -91,10 +92,15 @@ impl<'a> Said<'a> {
     }
 
     /// Refuses a triangle whose own labels say that it holds balances or ratios.
-    pub(super) fn check_measure(&self, key: &Key) -> Result<()> {
+    pub(super) fn check_measure(&self, key: &Key, cells: &Cells) -> Result<()> {
         let labels = [&self.name].into_iter().chain(key.iter().map(|part| &part.1));
         let mut named = labels.filter_map(|label| Some((label, Measure::named(label)?)));
-        match named.next().filter(|(_, measure)| !measure.accumulates()) {
+        // A name such as `Western Reserve` says so only if the amounts bear it out.
+        let is_borne_out = |label: &str| {
+            without_measure(label).is_empty() || !matches!(trend(&[cells]), Trend::Builds { .. })
+        };
+        match named.next().filter(|(label, measure)| !measure.accumulates() && is_borne_out(label))
+        {
             Some((label, measure)) if self.selection.is_incremental.is_none() => {
                 self.table.ask(self.not_losses(label, measure))
             }

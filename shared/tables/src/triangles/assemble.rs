@@ -241,7 +241,7 @@ pub(super) fn cases(
         (Grid::find(table, &family.entries, selection, timing)?, Said::of(table, shape, selection));
     let (mut all, calendar) = (gather(table, shape, family, &grid, selection)?, grid.calendar);
     for (cells, key) in all.iter_mut().zip(&family.keys) {
-        if let Err(fault) = said.check_measure(key) {
+        if let Ok(Err(fault)) = cells.as_ref().map(|cells| said.check_measure(key, cells)) {
             *cells = Err(fault);
         }
     }

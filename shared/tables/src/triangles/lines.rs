@@ -22,23 +22,29 @@ impl Triangles {
     pub fn keep_measure(&mut self, table: &Table, role: Role) {
         let wanted = role.measure();
         let is_wanted = |keyed: &Keyed| keyed.measure().is_some_and(|own| own.1 == wanted);
-        // A line may be called `Premium motor`, so a key names a measure only beside the wanted one.
-        if !self.all.iter().any(is_wanted) {
-            let named = self.all.iter().map(|keyed| keyed.measure().map(|own| own.1));
-            let all = named.collect::<Option<Vec<_>>>().and_then(|all| all.first().copied());
-            if let Some(other) =
-                all.or(Measure::named(&self.amounts_name)).filter(|&own| own != wanted)
-            {
-                table.warn(format!(
-                    "the amounts are named as {}, and are taken as {}.",
-                    other.noun(),
-                    wanted.noun()
-                ));
+        // A line may be called `Payment protection`, so most words name a measure only if every key has one.
+        let are_all_named = self.all.iter().all(|keyed| keyed.measure().is_some());
+        let is_other = |keyed: &Keyed| match keyed.measure() {
+            Some((_, Measure::Incurred | Measure::Count)) => !is_wanted(keyed),
+            Some((at, _)) => {
+                !is_wanted(keyed) && (are_all_named || without_measure(&keyed.key[at].1).is_empty())
             }
+            None => false,
+        };
+        let by_keys =
+            self.all.first().and_then(Keyed::measure).filter(|_| self.all.iter().all(is_other));
+        let named = by_keys.map(|own| own.1).or(Measure::named(&self.amounts_name));
+        if let Some(other) = named.filter(|&own| own != wanted && !self.all.iter().any(is_wanted)) {
+            table.warn(format!(
+                "the amounts are named as {}, and are taken as {}.",
+                other.noun(),
+                wanted.noun()
+            ));
+        }
+        if by_keys.is_some() {
             return;
         }
-        let (kept, others): (Vec<Keyed>, _) =
-            self.all.drain(..).partition(|keyed| is_wanted(keyed) || keyed.measure().is_none());
+        let (others, kept): (Vec<Keyed>, _) = self.all.drain(..).partition(is_other);
         if !others.is_empty() {
             table.note(format!(
                 "for {}, left out: {}",
@@ -47,7 +53,7 @@ impl Triangles {
             ));
         }
         self.all = kept;
-        for keyed in &mut self.all {
+        for keyed in self.all.iter_mut().filter(|_| are_all_named) {
             if let Some((at, _)) = keyed.measure() {
                 keyed.key[at].1 = without_measure(&keyed.key[at].1);
                 keyed.key.retain(|part| !part.1.is_empty());

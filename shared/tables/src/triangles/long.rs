@@ -188,9 +188,11 @@ fn amount_columns(table: &Table, rows: &[Row], taken: &[usize], role: Role) -> V
     narrow(&|at| !is_no_loss(table, rows, at, taken[0]));
     // A column of labels may tell the ultimate losses from the paid.
     let names_role = |row: &Row| {
-        row.filled().any(|(_, cell)| Measure::named(&cell.text()) == Some(role.measure()))
+        row.filled().any(|(_, cell)| {
+            !cell.is_numeric() && Measure::named(&cell.text()) == Some(role.measure())
+        })
     };
-    if role == Role::Incurred && !rows.iter().any(names_role) {
+    if role == Role::Incurred && !rows.iter().take(ROWS_JUDGED).any(names_role) {
         amounts.retain(|&at| by_name.contains(&at) || measure(at) == Some(role.measure()));
     }
     amounts

@@ -20,7 +20,7 @@ pub(crate) enum Measure {
 const STEMS: [(Measure, &str); 7] = [
     (Measure::Ratio, "factors factor. ratio. ratios ldf ata. link. links faktor coefficient"),
     (Measure::Count, "count. counts number. anzahl nombre"),
-    (Measure::Premium, "prem prime. primes pramie prima. primas"),
+    (Measure::Premium, "premium prem. prime. primes pramie prima. primas"),
     (Measure::Recovered, "recover salvage subrogation recours regress"),
     (Measure::Incurred, "incur ultimate reported aufwand schadenaufwand charge. charges"),
     (
@@ -75,7 +75,8 @@ impl Measure {
 
 /// What a label says besides its measure: `Motor` of `Motor: paid losses`.
 pub(super) fn without_measure(label: &str) -> String {
-    const FILLERS: &str = "loss losses claims amount amounts triangle cumulative incremental";
+    const FILLERS: &str =
+        "loss losses claims amount amounts triangle cumulative incremental earned development";
     let is_kept = |part: &&str| {
         let words = Words::of(part);
         words.all().any(|word| measure_of(word).is_none()) && !words.is_just(FILLERS)

@@ -1,6 +1,7 @@
 //! Reads the triangles of several sheets or blocks as one set, with each part's name in their keys.
 
 use super::blocks::{Block, blocks};
+use super::measures::without_measure;
 use super::{Keyed, Measure, Role, Selection, Timing, Triangles, read_table};
 use crate::headings::{Words, two_perspectives};
 use crate::row::{choices, label};
@@ -65,15 +66,15 @@ fn merged(
     let (mut all, mut whole) = (Vec::new(), None::<Triangles>);
     for part in &parts {
         let key = (noun.to_owned(), part.name.clone());
-        let measure =
-            Measure::named(&part.name).filter(|&one| one == Measure::Premium || !one.accumulates());
-        match (read(part.table, &rest), measure.filter(|_| parts.len() > 1)) {
-            (found, Some(measure))
-                if measure == Measure::Premium
-                    || found
-                        .as_ref()
-                        .map_or(true, |found| found.all.iter().all(|one| one.case.is_err())) =>
-            {
+        let found = read(part.table, &rest);
+        let is_unread =
+            found.as_ref().map_or(true, |found| found.all.iter().all(|one| one.case.is_err()));
+        let is_no_loss = |measure: &Measure| match measure {
+            Measure::Premium => is_unread || without_measure(&part.name).is_empty(),
+            other => is_unread && !other.accumulates(),
+        };
+        match (found, Measure::named(&part.name).filter(|one| parts.len() > 1 && is_no_loss(one))) {
+            (_, Some(measure)) => {
                 first.warn(format!(
                     "{noun} {} holds {}, and is left out.",
                     quoted(&part.name),

@@ -251,6 +251,10 @@ pub(super) fn read(
             table.shown(development)
         )));
     }
+    if selection.with_premium && selection.premium.is_some() {
+        return Err(table
+            .error("a listing has no row for each origin, so give its premium with --premiums"));
+    }
     let words = table.words(value);
     let said = selection
         .is_incremental
