@@ -61,7 +61,12 @@ impl Found {
         for keyed in &paid.all {
             let name = filing.as_ref().map_or(keyed.name(), |filing| filing.line(keyed));
             let unfit = |cause: String| {
-                bad_input(format!("{}: line {}: {cause}", source.name(), quoted(&name)))
+                let line = if name.is_empty() {
+                    String::new()
+                } else {
+                    format!(" line {}:", quoted(&name))
+                };
+                bad_input(format!("{}:{line} {cause}", source.name()))
             };
             let Case { triangle, premiums } = case_of(keyed)?;
             let case = Case {

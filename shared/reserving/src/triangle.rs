@@ -199,7 +199,12 @@ impl Triangle {
         let first_month = if origin_months == 12 { self.origins[0].start.of_year() } else { 1 };
         let year_of = |origin: &Origin| origin.start.plus(1 - first_month).year();
         let end = self.valuation();
-        if end.plus(1).of_year() != first_month {
+        if origin_months == 12 && first_age % step != 0 {
+            return Err(Unfit(format!(
+                "its origins are valued from the age of {first_age} months, and never at the end of their years; \
+                 if they are fiscal years, write them as `2020/21`"
+            )));
+        } else if end.plus(1).of_year() != first_month {
             return Err(Unfit(format!(
                 "its latest valuation, {end}, is not at the end of an origin year; \
                  cut it at one with an as-of date"

@@ -75,6 +75,14 @@ impl Date {
                 {
                     [&all[..4], &all[4..6], &all[6..]]
                 }
+                // SAS writes `05JUL2019`.
+                [all, "", ""]
+                    if all.len() == 9
+                        && all.is_ascii()
+                        && all.as_bytes()[2].is_ascii_alphabetic() =>
+                {
+                    [&all[..2], &all[2..5], &all[5..]]
+                }
                 three => three,
             };
         let is_word = |part: &str| part.starts_with(char::is_alphabetic);

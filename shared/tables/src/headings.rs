@@ -94,17 +94,27 @@ impl Words {
         self.has(RATE) || self.joined.ends_with("eventrate")
     }
 
+    /// Whether its numbers would place each row in a distribution, which is then no sample.
+    pub(crate) fn suggests_rank(&self) -> bool {
+        self.has("rp percentile quantile exceedance ep cdf") || self.holds("returnperiod")
+    }
+
     /// Whether its labels would tell different kinds of figure apart.
     pub(crate) fn suggests_kind(&self) -> bool {
         self.has(KIND) || self.holds("catalog losstype")
     }
 }
 
+/// Which side of a loss the words name, if any. Gross is 0.
+pub(crate) fn perspective(words: &Words) -> Option<usize> {
+    PERSPECTIVES.iter().position(|side| words.has(side))
+}
+
 /// Two of these names that give one loss from different sides, such as `Gross` and `Net`.
 pub(crate) fn two_perspectives<T: AsRef<str>>(names: &[T]) -> Option<[&str; 2]> {
     let side = |name: &str| {
         let words = Words::of(name);
-        let side = PERSPECTIVES.iter().position(|side| words.has(side))?;
+        let side = perspective(&words)?;
         let is_other = |word: &&str| *word != "up" && !Words::of(word).has(PERSPECTIVES[side]);
         Some((side, words.all().filter(is_other).collect::<String>()))
     };

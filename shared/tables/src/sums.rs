@@ -9,7 +9,7 @@ const MOST_FOR_RUNS: usize = 64;
 /// Figures that were rounded one by one need not add up exactly. They may miss by this share in all.
 const ROUNDING: f64 = 1e-3;
 /// Whole numbers may miss by this share, if no cell misses by more than rounding explains.
-const COARSE_ROUNDING: f64 = 0.03;
+const COARSE_ROUNDING: f64 = 0.06;
 
 /// One of the things that may be a total: a column, a row or a triangle.
 pub(crate) struct Series {
@@ -43,7 +43,7 @@ fn adds_up(all: &[Series], sizes: &[f64], total: usize, parts: &[usize]) -> bool
         }
     }
     // A copy of one series is not made a total by parts that are too small to matter.
-    parts.iter().filter(|&&part| sizes[part] > 5.0 * gaps).count() >= 2
+    parts.iter().filter(|&&part| sizes[part] > 3.0 * gaps).count() >= 2
 }
 
 /// Whether each part is the same share of the total everywhere.
@@ -99,7 +99,71 @@ pub(crate) fn totals(all: &[Series]) -> Vec<Sum> {
             found.push(Sum { total, parts, is_certain });
         }
     }
+    // In a table with totals, a class that has one member repeats it.
+    for (place, &copy) in
+        left.iter().enumerate().filter(|_| left.len() < all.len() && left.len() <= MOST_FOR_RUNS)
+    {
+        let has_totals = found.iter().any(|sum: &Sum| sum.is_certain);
+        let original =
+            left[..place].iter().find(|&&at| has_totals && all[at].values == all[copy].values);
+        let is_part = |at: usize| {
+            found.iter().any(|sum| sum.parts.contains(&at) && sum.parts.contains(&copy))
+        };
+        if let Some(&original) = original.filter(|&&at| !is_part(at)) {
+            found.push(Sum { total: copy, parts: vec![original], is_certain: true });
+        }
+    }
     found
+}
+
+/// Tells whether groups of rows that are to be added up each hold their own total as one more row.
+#[derive(Default)]
+pub(crate) struct OwnTotals {
+    groups: u64,
+    with_total: u64,
+}
+
+/// The rows of one group.
+#[derive(Default, Clone, Copy)]
+pub(crate) struct Group {
+    rows: u32,
+    sum: f64,
+    largest: f64,
+}
+
+impl Group {
+    pub(crate) fn of(losses: impl Iterator<Item = f64>) -> Group {
+        let mut group = Group::default();
+        losses.for_each(|loss| group.add(loss));
+        group
+    }
+
+    pub(crate) fn add(&mut self, loss: f64) {
+        self.rows += u32::from(loss != 0.0);
+        (self.sum, self.largest) = (self.sum + loss.abs(), self.largest.max(loss.abs()));
+    }
+}
+
+impl OwnTotals {
+    pub(crate) fn add(&mut self, group: Group) {
+        if group.rows > 2 {
+            self.groups += 1;
+            self.with_total +=
+                u64::from((2.0 * group.largest - group.sum).abs() <= ROUNDING * group.sum);
+        }
+    }
+
+    /// Why the rows of each `group` cannot be added up, if they cannot.
+    pub(crate) fn doubt(&self, group: &str) -> Option<String> {
+        (self.groups >= 3 && 10 * self.with_total >= 9 * self.groups).then(|| {
+            format!("one row of each {group} is the sum of its other rows, and would count twice; leave out those totals, or keep only them")
+        })
+    }
+}
+
+/// Whether the `last` of this many `rows` holds the sum of the others, given the `sum` of all.
+pub(crate) fn is_foot_total(last: f64, sum: f64, rows: u64) -> bool {
+    rows > 5 && (2.0 * last - sum).abs() <= 1e-4 * sum.abs()
 }
 
 impl Sum {

@@ -263,3 +263,70 @@ fn a_line_s_name_is_not_taken_for_a_measure() {
     let expected = names.into_iter().map(String::from).zip([7.0, 28.0, 63.0, 112.0]);
     assert_eq!(lines_of_study(&place, "lines.csv"), expected.collect::<Vec<_>>());
 }
+
+/// Two triangles of three years, under these titles. The first needs 80.
+fn two_blocks(first: &str, second: &str) -> String {
+    format!(
+        "{first}\nAY,12,24,36\n2001,10,20,30\n2002,20,40\n2003,30\n\n{second}\nAY,12,24,36\n2001,50,75,90\n2002,60,90\n2003,48.75\n"
+    )
+}
+
+#[test]
+fn init_adds_up_only_paid_losses_of_one_side_and_one_currency() {
+    let place = Place::new();
+    for (first, second) in [
+        ("Paid losses\nAs at 2003\nUSD 000", "Incurred losses\nAs at 2003\nUSD 000"),
+        ("Paid", "Claims settled"),
+        ("Paid", "Paid + O/S"),
+    ] {
+        place.write("blocks.csv", two_blocks(first, second));
+        assert_eq!(lines_of_study(&place, "blocks.csv"), [("all".into(), 80.0)], "{second}");
+    }
+    for (first, second, cause) in [
+        ("Direct", "Ceded", "different sides of reinsurance"),
+        ("Motor GBP", "Home EUR", "different currencies"),
+        ("Motor", "All lines", "is named as a total"),
+    ] {
+        place.write("blocks.csv", two_blocks(first, second));
+        place.refuses("init other --triangles blocks.csv", cause);
+    }
+}
+
+#[test]
+fn each_triangle_is_cumulative_or_incremental_by_itself() {
+    let place = Place::new();
+    let rows = "kind,AY,12,24,36,48\nCumulative,2001,40,60,70,75\nCumulative,2002,40\nIncremental,2001,40,20,10,5\nIncremental,2002,40\n";
+    place.write("both.csv", rows);
+    let found = fitted(&place, "both.csv --missing unknown");
+    assert!(
+        found["triangles"].as_array().unwrap().iter().all(|one| one["reserve"] == 35.0),
+        "{found}"
+    );
+    place.write(
+        "both.csv",
+        rows.replace("Cumulative,2001,40,60,70,75", "a,2001,400,600,700,750")
+            .replace("Cumulative", "a")
+            .replace("Incremental", "b"),
+    );
+    assert_holds(
+        &fitted(&place, "both.csv")["triangles"][1]["error"],
+        "those of one triangle die away",
+    );
+}
+
+#[test]
+fn totals_to_date_are_not_added_up_once_closed_claims_drop_out() {
+    let place = Place::new();
+    place.write(
+        "claims.csv",
+        "claim,AY,age,paid_to_date\nA,2001,12,10\nB,2001,12,5\nA,2001,24,30\nC,2002,12,12\n",
+    );
+    place.refuses("reserve claims.csv --by AY --sum --where AY=2001", "list closed claims too");
+}
+
+#[test]
+fn a_claims_development_table_counts_years_later() {
+    let place = Place::new();
+    place.write("ifrs.csv", "Accident year,At end of accident year,One year later,Two years later\n2001,10,20,30\n2002,20,40\n2003,30\n");
+    assert_reserve(&place, "ifrs.csv", 80.0);
+}

@@ -7,7 +7,6 @@ use super::entries::{Key, Place};
 use super::measures::without_measure;
 use super::shape::Shape;
 use super::{Measure, Selection, names};
-use crate::row::folded;
 use crate::{Error, Result, Table, quoted};
 
 /// With fewer ages than this, increments may well rise throughout.
@@ -57,6 +56,12 @@ fn trend<'a>(all: &[&Cells<'a>]) -> Trend<'a> {
     }
 }
 
+/// The first amount that is the sum of fewer rows than the one before it.
+fn has_fewer_rows<'a>(cells: &Cells<'a>) -> Option<Place<'a>> {
+    let mut pairs = cells.values().flat_map(|row| row.values().zip(row.values().skip(1)));
+    pairs.find(|(before, after)| after.rows < before.rows).map(|(_, after)| after.place)
+}
+
 /// What is said of a table's amounts, apart from the amounts themselves.
 pub(super) struct Said<'a> {
     table: &'a Table,
@@ -65,6 +70,8 @@ pub(super) struct Said<'a> {
     name: String,
     /// The table's title, its corner, and its sheet's or file's name.
     context: String,
+    /// Whether its title or its sheet's name says that the amounts are incremental.
+    titled: Option<bool>,
     is_schedule_p: bool,
 }
 
@@ -74,10 +81,14 @@ impl<'a> Said<'a> {
             shape.value.map(|at| table.name_of(at)).or(selection.value.clone()).unwrap_or_default();
         let file = table.name().rsplit(['/', '\\']).next().unwrap_or_default();
         let context = format!("{} {} {file}", table.title, table.header.cell(shape.down).text());
-        Said { table, selection, name, context, is_schedule_p: shape.is_schedule_p }
+        let titled = [table.title.as_str(), table.sheet().unwrap_or_default()]
+            .into_iter()
+            .find_map(names::says_incremental);
+        Said { table, selection, name, context, titled, is_schedule_p: shape.is_schedule_p }
     }
 
-    fn not_losses(&self, label: &str, measure: Measure) -> Error {
+    /// `source` is what says so.
+    fn not_losses(&self, source: &str, measure: Measure) -> Error {
         let cure = match measure {
             Measure::Outstanding => {
                 "they are balances, which neither build up nor can be added up; give paid losses, or paid plus these as incurred"
@@ -85,8 +96,7 @@ impl<'a> Said<'a> {
             _ => "give the amounts that they came from",
         };
         self.table.error(format!(
-            "{} says that the amounts are {}: {cure}. If they are something else, give them another name",
-            quoted(label.trim()),
+            "{source} says that the amounts are {}: {cure}. If they are something else, give them another name",
             measure.noun()
         ))
     }
@@ -102,7 +112,7 @@ impl<'a> Said<'a> {
         match named.next().filter(|(label, measure)| !measure.accumulates() && is_borne_out(label))
         {
             Some((label, measure)) if self.selection.is_incremental.is_none() => {
-                self.table.ask(self.not_losses(label, measure))
+                self.table.ask(self.not_losses(&quoted(label), measure))
             }
             Some((label, measure)) => {
                 self.table.warn(format!(
@@ -135,25 +145,58 @@ impl<'a> Said<'a> {
         Ok(is_incremental)
     }
 
+    /// The same for one triangle, which may differ from the table's `usual` ones by its key or its amounts.
+    pub(super) fn is_incremental_one(&self, key: &Key, cells: &Cells, usual: bool) -> Result<bool> {
+        let (table, own) = (self.table, trend(&[cells]));
+        let labelled = key.iter().find_map(|part| names::says_incremental(&part.1));
+        let is_stated =
+            self.selection.is_incremental.or(names::says_incremental(&self.name)).is_some()
+                || self.is_schedule_p;
+        let is_long_enough = cells.values().any(|row| row.len() >= AGES_TO_PEAK - 1);
+        // An estimate of a small line's losses may well come down to a fraction of the first one.
+        let is_estimate = Measure::named(&self.name) == Some(Measure::Incurred);
+        let is_incremental = match (labelled, own) {
+            _ if is_stated => usual,
+            (Some(labelled), _) if labelled != usual && table.corrects() => {
+                self.confirm(labelled, own)?
+            }
+            (None, Trend::DiesAway) if !usual && is_long_enough && !is_estimate => {
+                self.ask_about_odd_one("die away", usual)?
+            }
+            (None, Trend::Builds { is_steady: true }) if usual => {
+                self.ask_about_odd_one("never fall", usual)?
+            }
+            _ => usual,
+        };
+        if let Some(place) = has_fewer_rows(cells).filter(|_| !is_incremental) {
+            table.ask(place.error(table, "fewer rows are added up here than at the age before, so this total to date lacks some; list closed claims too"))?;
+        }
+        Ok(is_incremental)
+    }
+
+    fn ask_about_odd_one(&self, trend: &str, usual: bool) -> Result<bool> {
+        let kind = if usual { "incremental" } else { "cumulative" };
+        let cause = format!(
+            "the table's amounts are {kind}, but those of one triangle {trend}; read that by itself with --where, or give --{kind} if all are"
+        );
+        self.table.ask(self.table.error(cause)).map(|()| usual)
+    }
+
     /// Whether the amounts of `all` these triangles are increments.
     pub(super) fn is_incremental(&self, all: &[&Cells]) -> Result<bool> {
         let (table, trend) = (self.table, trend(all));
-        if let Some(stated) =
-            self.selection.is_incremental.or(names::says_incremental(&folded(&self.name)))
+        if let Some(stated) = self.selection.is_incremental.or(names::says_incremental(&self.name))
         {
             return self.confirm(stated, trend);
         } else if self.is_schedule_p {
             return Ok(false);
         }
         let is_paid = Measure::named(&self.name) == Some(Measure::Paid);
-        let (measure, titled) = (
-            Measure::named(&self.context).filter(|_| !is_paid),
-            names::says_incremental(&folded(&table.title)),
-        );
+        let (measure, titled) = (Measure::named(&self.context).filter(|_| !is_paid), self.titled);
         let by_trend = match (trend, measure) {
             (Trend::Builds { .. }, _) => false,
             (_, Some(measure)) if !measure.accumulates() => {
-                table.ask(self.not_losses(&self.context, measure))?;
+                table.ask(self.not_losses("its title or its name", measure))?;
                 true
             }
             (Trend::NearsOne, _) => {
@@ -171,13 +214,19 @@ impl<'a> Said<'a> {
                 ));
             }
             (Trend::DiesAway, _) => {
-                if titled.is_none() && !is_paid && measure != Some(Measure::Paid) {
+                if self.selection.sum && all.iter().any(|cells| has_fewer_rows(cells).is_some()) {
+                    table.warn("the sums die away, so they are taken as increments. If the rows are totals to date, and some stop early, the result means nothing; --incremental confirms that they are not.".into());
+                } else if titled.is_none() && !is_paid && measure != Some(Measure::Paid) {
                     table.warn("the amounts die away, so they are added up as increments. If they are balances, such as case reserves, the result means nothing; --incremental confirms that they are not.".into());
                 }
                 true
             }
         };
         match titled {
+            Some(true) if !by_trend => {
+                let cause = "its title says that the amounts are incremental, but they seldom fall; give --cumulative or --incremental";
+                table.ask(table.error(cause)).map(|()| false)
+            }
             Some(titled) if titled != by_trend => self.confirm(titled, trend).map(|_| by_trend),
             _ => Ok(by_trend),
         }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::Measure;
-use super::entries::Labelled;
+use super::entries::{Entries, Labelled};
 use super::shape::Shape;
 use crate::headings::two_perspectives;
 use crate::profile::Profile;
@@ -110,4 +110,15 @@ pub(super) fn account_for(
         table.leaves_out(column, reason);
     }
     Ok(())
+}
+
+/// By triangle, the currency of its first row, or nothing if no column gives one.
+pub(super) fn currencies(table: &Table, entries: &Entries) -> Vec<String> {
+    let mut all = vec![String::new(); entries.keys.len()];
+    if let Some(column) = table.heeded().find(|&at| table.words(at).has(CURRENCY)) {
+        for entry in entries.all.iter().rev() {
+            all[entry.triangle] = entry.amount.row.cell(column).text().into();
+        }
+    }
+    all
 }

@@ -93,6 +93,13 @@ fn tokens(text: &str) -> (Vec<Token>, String) {
 pub(super) fn worded(text: &str) -> Option<Worded> {
     use Token::*;
     let (tokens, stem) = tokens(Some(text).filter(|text| text.len() <= 60)?);
+    // A claims development table counts `at end of accident year`, `one year later`, or `N`, `N+1`.
+    let is_first =
+        Words::of(&stem).has("end current same initial") && matches!(tokens[..], [Unit(12)]);
+    if is_first || stem == "n" && tokens.is_empty() {
+        let (stem, unit) = if is_first { ("later", Some(12)) } else { ("n", None) };
+        return Some(Worded { label: Label::Count(0.0, unit), stem: stem.into() });
+    }
     let (count, unit) = match tokens[..] {
         // `Year 2` counts periods of any length, as `2` does.
         [Number(count)] | [Unit(12), Number(count)] => (count, None),

@@ -16,6 +16,8 @@ use crate::{Cell, MAX_HELD_CELLS, Result, Row, Table};
 #[derive(Clone, Copy)]
 pub(super) struct Amount<'a> {
     pub(super) value: f64,
+    /// How many rows were added up to give it.
+    pub(super) rows: u32,
     premium: f64,
     has_premium: bool,
     pub(super) place: Place<'a>,
@@ -31,7 +33,7 @@ pub(super) struct Family<'a> {
     pub(super) keys: Vec<&'a Key>,
 }
 
-fn repeated(table: &Table, first: Place, second: Place) -> crate::Error {
+fn repeated(table: &Table, first: Place, second: Place, is_long: bool) -> crate::Error {
     let differs = |&at: &usize| {
         let is_label =
             |row: &Row| matches!(row.cell(at), Cell::Text(_)) && !row.cell(at).is_numeric();
@@ -40,6 +42,10 @@ fn repeated(table: &Table, first: Place, second: Place) -> crate::Error {
     };
     let advice = match table.heeded().find(differs) {
         Some(at) => format!("add {} to --by", table.shown(at)),
+        None if first.row.filled().count() != second.row.filled().count() && !is_long => {
+            let cause = "this origin has had a row already; if another table starts here, end this one with --last-row";
+            return second.error(table, cause);
+        }
         None => "remove one, tell them apart with --by".into(),
     };
     let earlier = table.cell_name(first.row, first.column);
@@ -63,13 +69,14 @@ fn gather<'a>(
             };
             let premium = shape.premium.map(|at| numbers.get(place.row, at)).transpose()?.flatten();
             let value = numbers.required(place.row, place.column)?;
-            let empty = Amount { value: 0.0, premium: 0.0, has_premium: false, place };
+            let empty = Amount { value: 0.0, rows: 0, premium: 0.0, has_premium: false, place };
             let row = cells.entry(start).or_default();
             if let Some(earlier) = row.get(&column).filter(|_| !selection.sum) {
-                return Err(repeated(table, earlier.place, place));
+                return Err(repeated(table, earlier.place, place, shape.value.is_some()));
             }
             let amount = row.entry(column).or_insert(empty);
             amount.value += value;
+            amount.rows += 1;
             amount.premium += premium.unwrap_or(0.0);
             amount.has_premium |= premium.is_some();
             Ok(())
@@ -108,6 +115,7 @@ fn drop_filler(table: &Table, calendar: Calendar, all: &mut [Result<Cells>]) {
     }
 }
 
+#[derive(Clone, Copy)]
 struct Builder<'a> {
     table: &'a Table,
     calendar: Calendar,
@@ -229,6 +237,24 @@ fn refuse_rising_stairs(table: &Table, all: &[Result<Cells>]) -> Result<()> {
     }
 }
 
+/// Warns if the oldest origins are 0 up to one date, and the younger ones never are, as when records
+/// begin at that date.
+fn warn_of_late_start(table: &Table, case: &Case) {
+    let (calendar, origins) = (case.triangle.calendar(), case.triangle.origins());
+    let zeros =
+        |origin: &Origin| origin.amounts.iter().take_while(|amount| **amount == Some(0.0)).count();
+    let late = origins.iter().take_while(|origin| zeros(origin) > 0).count();
+    let start = |origin: &Origin| calendar.valuation(origin.start, zeros(origin));
+    if late >= 2
+        && origins[late..]
+            .first()
+            .is_some_and(|next| origins[..late].iter().all(|own| start(own) == start(next)))
+        && origins[late..].iter().all(|origin| zeros(origin) == 0)
+    {
+        table.warn(format!("every amount before {} is 0. If those are unknown, leave them blank: as 0, they overstate the development.", start(&origins[0])));
+    }
+}
+
 /// The family's triangles, in the order of its keys.
 pub(super) fn cases(
     table: &Table,
@@ -267,7 +293,16 @@ pub(super) fn cases(
     {
         table.note("a dash is taken as 0".into());
     }
-    let is_incremental = said.is_incremental(&all.iter().flatten().collect::<Vec<_>>())?;
+    // A triangle whose own label says which it is must not sway the guess about the others.
+    let is_unlabelled =
+        |key: &Key| key.iter().all(|part| names::says_incremental(&part.1).is_none());
+    let is_guessed = |key: &Key| table.is_unchecked || is_unlabelled(key);
+    let guessed = all
+        .iter()
+        .zip(&family.keys)
+        .filter(|one| is_guessed(one.1))
+        .filter_map(|one| one.0.as_ref().ok());
+    let is_incremental = said.is_incremental(&guessed.collect::<Vec<_>>())?;
     table.note(match is_incremental {
         true => "amounts are incremental (--cumulative)".into(),
         false => "amounts are cumulative (--incremental)".into(),
@@ -283,8 +318,11 @@ pub(super) fn cases(
         diagonal,
     };
     let is_rolled_up = rollup::is_asked_for(calendar, selection) && table.corrects();
-    let case = |cells: Result<Cells>| {
-        let case = builder.case(&cells?)?;
+    let case = |(cells, key): (Result<Cells>, &&Key)| {
+        let cells = cells?;
+        let is_incremental = said.is_incremental_one(key, &cells, is_incremental)?;
+        let case = Builder { is_incremental, ..builder }.case(&cells)?;
+        warn_of_late_start(table, &case);
         if !is_rolled_up {
             return Ok(case);
         }
@@ -295,5 +333,5 @@ pub(super) fn cases(
         table.note(format!("it is rolled up to origins of a {origin}, valued a {step} apart"));
         Ok(case)
     };
-    Ok(all.into_iter().map(case).collect())
+    Ok(all.into_iter().zip(&family.keys).map(case).collect())
 }

@@ -280,6 +280,13 @@ impl Grid {
         let heading = folded(&table.header.cell(first.development.column).text());
         let unit = named_unit(&pairs, &heading, selection);
         let scale = origin_scale(table, &pairs, unit, selection);
+        // Where the origins are rolled up too, a longer period of development is not the file's own lag.
+        let is_rolled_up = |&unit: &i32| {
+            unit > scale.months
+                && selection.origin_period.is_some_and(|period| period.0 > scale.months)
+                && selection.development_period.is_some_and(|period| period.0 == unit)
+        };
+        let unit = unit.filter(|unit| !is_rolled_up(unit));
         let age: Box<dyn Fn(Month, Label) -> Option<i32>> = if by_date {
             let month = months_of_valuations(table, &pairs, scale);
             Box::new(move |start, label| Some(month(label)?.0 + 1 - start.0))
@@ -292,11 +299,13 @@ impl Grid {
         };
 
         let locate = |(at, entry): (usize, &Entry)| {
-            let unknown = |place: Place, what: &str| match place.cell().text() {
+            let unknown = |place: Place, what: &str| {
+                match place.cell().text() {
                 text if text.is_empty() => place.error(table, format!("{what} is missing")),
                 text => {
-                    place.error(table, format!("{} is not {what} like the others", quoted(&text)))
+                    place.error(table, format!("{} is not {what} like the others; if the triangle ends above it, see --last-row", quoted(&text)))
                 }
+            }
             };
             let start = origins[at]
                 .and_then(|label| scale.start(label))

@@ -21,6 +21,8 @@ const AXIS_WORDS: &str = "age ages development dev lag month months quarter quar
 pub(super) struct Block {
     /// What stands above it, or else in its corner. It may be empty.
     pub(super) title: String,
+    /// Each row of text that might name it, from the nearest up.
+    lines: Vec<String>,
     pub(super) table: Table,
 }
 
@@ -75,12 +77,17 @@ fn runs(row: &Row) -> Vec<Run> {
     all
 }
 
+/// Whether a row is text, which may have a date or a unit such as `USD 000` in it.
 fn is_title(row: &Row) -> bool {
-    !has_data(row) || row.filled().count() == 1 && !row.filled().any(|(_, cell)| cell.is_numeric())
+    let is_unit = |cell: Cell| matches!(cell, Cell::Text(text) if text.ends_with("000") && text.parse::<f64>().is_err());
+    let is_text = |cell: Cell| is_unit(cell) || !cell.is_numeric();
+    !has_data(row)
+        || row.filled().all(|(_, cell)| is_unit(cell))
+        || row.filled().count() == 1 && row.filled().all(|(_, cell)| is_text(cell))
 }
 
-/// The text in `columns` of the nearest row `above` that names a triangle.
-fn title(above: &[Row], columns: &Range<usize>) -> Option<String> {
+/// The text in `columns` of each row `above` that might name a triangle, from the nearest up.
+fn titles(above: &[Row], columns: &Range<usize>) -> Vec<String> {
     let is_name = |text: &String| {
         let words = Words::of(text);
         words.all().any(|word| !Words::of(word).has(AXIS_WORDS) && !Words::of(word).has(YEAR))
@@ -92,7 +99,7 @@ fn title(above: &[Row], columns: &Range<usize>) -> Option<String> {
         texts.dedup();
         Some(texts.join(" ")).filter(|text| !text.is_empty())
     };
-    above.iter().rev().filter(|row| !is_units(row)).find_map(text)
+    above.iter().rev().filter(|row| !is_units(row)).filter_map(text).collect()
 }
 
 /// The blocks under one header. `above` are the rows of text over it.
@@ -108,14 +115,17 @@ fn beside(table: &Table, above: &[Row], header: &Row, rows: &[Row]) -> Vec<Block
         let is_kept =
             |column: usize| own.contains(&column) || is_sharing && shared.contains(&column);
         let corner = header.within(|column| (start..run.columns.start).contains(&column));
-        let name = title(above, &own)
+        let lines = titles(above, &own);
+        let name = lines
+            .first()
+            .cloned()
             .or_else(|| Some(run.stem.clone()).filter(|stem| stem.len() > 1))
-            .or_else(|| title(&[corner], &own))
+            .or_else(|| titles(&[corner], &own).pop())
             .unwrap_or_default();
         let context = above.iter().map(|row| row.within(|column| own.contains(&column)).joined());
         let context = context.chain([name.clone()]).collect::<Vec<_>>().join(" ");
         let rows = rows.iter().map(|row| row.within(is_kept)).collect();
-        Block { title: name, table: table.block(header.within(is_kept), context, rows) }
+        Block { title: name, lines, table: table.block(header.within(is_kept), context, rows) }
     };
     all.iter().enumerate().map(block).collect()
 }
@@ -176,6 +186,13 @@ pub(super) fn blocks(table: &Table) -> Result<Vec<Block>> {
     };
     let mut found = Vec::new();
     for (at, &header) in headers.iter().enumerate() {
+        let has_years_above = rows[..header].last().is_some_and(|row| {
+            row.filled().filter(|cell| is_age(cell.1)).count() >= runs(&rows[header]).len()
+                && row.filled().all(|cell| is_age(cell.1) || !cell.1.is_numeric())
+        });
+        if runs(&rows[header]).len() > 1 && has_years_above {
+            return Err(table.error(format!("its ages or dates are split between rows {} and {}; write each in one cell, as `2021Q3`", rows[header - 1].number, rows[header].number)));
+        }
         let end = headers.get(at + 1).map_or(rows.len(), |&next| top(next));
         found.extend(beside(
             table,
@@ -186,6 +203,18 @@ pub(super) fn blocks(table: &Table) -> Result<Vec<Block>> {
         if found.len() > MOST_BLOCKS {
             return Err(table.error(format!("it has more than {MOST_BLOCKS} blocks")));
         }
+    }
+    // Each block may have the same date or unit above it, so its name is the lines that differ.
+    let line = |block: &Block, depth: usize| block.lines.get(depth).map(|text| label(text));
+    let differs =
+        |&depth: &usize| found.iter().any(|block| line(block, depth) != line(&found[0], depth));
+    let depths: Vec<usize> = (0..found.iter().map(|block| block.lines.len()).min().unwrap_or(0))
+        .rev()
+        .filter(differs)
+        .collect();
+    for block in found.iter_mut().filter(|_| !depths.is_empty()) {
+        block.title =
+            depths.iter().map(|&depth| &*block.lines[depth]).collect::<Vec<_>>().join(" ");
     }
     Ok(if found.len() > 1 || missed.is_some() { found } else { Vec::new() })
 }

@@ -66,6 +66,7 @@ impl Labelled<'_> {
 /// Whether an origin's label stands for all the years before one, such as `2018 & prior`.
 fn is_prior(text: &str) -> bool {
     text.starts_with(['<', '≤'])
+        || text.ends_with('+')
         || text.contains(char::is_alphabetic)
             && Words::of(text)
                 .has("prior earlier before pre older previous vorjahre fruher anterieurs")
@@ -90,6 +91,9 @@ impl Shape {
         for (position, row) in rows.iter().enumerate() {
             let own = row.cell(self.down).text();
             let shown = || format!("row {}, {}", row.number, quoted(&own));
+            if own.ends_with('*') && position == 0 {
+                table.warn(format!("the first origin, {}, has a footnote. If it holds earlier years too, take it out.", quoted(&own)));
+            }
             let is_last = position + 1 == rows.len();
             if is_prior(&own) {
                 priors.extend((priors.len() < MOST_ROWS_NAMED).then(shown));

@@ -183,8 +183,20 @@ fn amount_columns(table: &Table, rows: &[Row], taken: &[usize], role: Role) -> V
             amounts.retain(|&at| is_kept(at));
         }
     };
-    narrow(&|at| by_name.contains(&at));
-    narrow(&|at| measure(at) == Some(role.measure()));
+    // `Paid ALAE` or `paid_count` alone does not show which column has the paid losses.
+    let is_of_losses = |at: usize| {
+        let words = table.words(at);
+        measure(at) != Some(Measure::Count)
+            && (words.holds("loss") || !words.has("alae ulae lae dcc expense expenses"))
+    };
+    let fits = |at: usize| by_name.contains(&at) || measure(at) == Some(role.measure());
+    if table.is_unchecked
+        || table.heeded().any(|at| !taken.contains(&at) && fits(at) && is_of_losses(at))
+    {
+        narrow(&|at| by_name.contains(&at));
+        narrow(&fits);
+        narrow(&|at| measure(at) != Some(Measure::Count));
+    }
     narrow(&|at| !is_no_loss(table, rows, at, taken[0]));
     // A column of labels may tell the ultimate losses from the paid.
     let names_role = |row: &Row| {

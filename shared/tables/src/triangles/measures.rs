@@ -18,14 +18,20 @@ pub(crate) enum Measure {
 
 /// The beginnings of each measure's words. An earlier one prevails, as in `Paid claim counts`.
 const STEMS: [(Measure, &str); 7] = [
-    (Measure::Ratio, "factors factor. ratio. ratios ldf ata. link. links faktor coefficient"),
-    (Measure::Count, "count. counts number. anzahl nombre"),
+    (
+        Measure::Ratio,
+        "factors factor. ratio. ratios ldf ata. link. links faktor coefficient severity average avg.",
+    ),
+    (Measure::Count, "count. counts number. anzahl nombre closed."),
     (Measure::Premium, "premium prem. prime. primes pramie prima. primas"),
     (Measure::Recovered, "recover salvage subrogation recours regress"),
-    (Measure::Incurred, "incur ultimate reported aufwand schadenaufwand charge. charges"),
+    (
+        Measure::Incurred,
+        "incur ultimate reported aufwand schadenaufwand charge. charges schadelast",
+    ),
     (
         Measure::Outstanding,
-        "outstanding unpaid reserve reserva riserv case. os. oslr ibnr provision ruckstell psap",
+        "outstanding unpaid reserve schadenreserve schadenruckstell reserva riserv case. os. oslr ibnr provision ruckstell psap",
     ),
     (
         Measure::Paid,
@@ -46,6 +52,9 @@ impl Measure {
         let found: Vec<Measure> = words.all().filter_map(measure_of).collect();
         match STEMS.iter().map(|one| one.0).find(|measure| found.contains(measure)) {
             _ if words.holds("agetoage") => Some(Self::Ratio),
+            Some(Self::Paid) if text.contains('+') && words.holds("os") && words.has("o") => {
+                Some(Self::Incurred)
+            }
             // `Paid and case` is their sum, and `Reserve review: paid` is paid.
             Some(Self::Outstanding) if found.contains(&Self::Paid) => {
                 let is_sum = text.contains(['+', '&']) || words.has("and plus");

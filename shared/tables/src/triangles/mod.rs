@@ -112,6 +112,8 @@ pub struct Triangles {
     pub has_premium: bool,
     /// What the amounts are called, where no key tells: by a heading, a title or a sheet's name.
     amounts_name: String,
+    /// By triangle, the title of its sheet or block, with any currency that its rows give.
+    titles: Vec<String>,
 }
 
 impl Keyed {
@@ -184,6 +186,7 @@ fn read_table(table: &Table, selection: &Selection, timing: &Timing) -> Result<T
             .or(selection.value.clone())
             .unwrap_or_else(|| table.title.clone()),
         has_premium: shape.premium.is_some(),
+        titles: added::currencies(table, &entries),
         value,
     })
 }

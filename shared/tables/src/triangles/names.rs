@@ -80,9 +80,17 @@ pub(super) fn is_premium(name: &str) -> bool {
     name.contains("prem") || name == "exposure"
 }
 
-/// Whether the name says that its amounts are incremental, or that they are cumulative.
+/// Whether the name says that its amounts are incremental, or that they are cumulative. It is
+/// given as it is written.
 pub(super) fn says_incremental(name: &str) -> Option<bool> {
-    (name.contains("incr") || name.contains("cum")).then(|| name.contains("incr"))
+    let words = Words::of(name);
+    let starts =
+        |stems: [&str; 2]| words.all().any(|word| stems.iter().any(|stem| word.starts_with(stem)));
+    let is_incremental =
+        starts(["incr", "inkr"]) && !words.holds("increase") || words.holds("increment");
+    let is_cumulative =
+        starts(["cum", "kum"]) || words.holds("cumul todate") || words.has("ptd itd");
+    (is_incremental != is_cumulative).then_some(is_incremental)
 }
 
 /// Whether a heading says that it holds the day of a loss. It yields to [`is_origin`].

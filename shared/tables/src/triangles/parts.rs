@@ -63,7 +63,7 @@ fn merged(
     let (first, names) = (parts[0].table, choices(parts.iter().map(|part| &part.name)));
     first.note(format!("each {noun} has its own triangles: {names} (--where {noun}=…)"));
     let rest = pick(&mut parts, noun, selection)?;
-    let (mut all, mut whole) = (Vec::new(), None::<Triangles>);
+    let (mut all, mut titles, mut whole) = (Vec::new(), Vec::new(), None::<Triangles>);
     for part in &parts {
         let key = (noun.to_owned(), part.name.clone());
         let found = read(part.table, &rest);
@@ -82,6 +82,9 @@ fn merged(
                 ));
             }
             (Ok(mut found), _) => {
+                // Above the first block stands the whole sheet's title too, so only a sheet's counts.
+                let title = if noun == "sheet" { &part.table.title } else { "" };
+                titles.extend(found.titles.iter().map(|own| format!("{own} {title}")));
                 for mut keyed in found.all.drain(..) {
                     keyed.key.insert(0, key.clone());
                     all.push(keyed);
@@ -96,14 +99,18 @@ fn merged(
                         quoted(&part.name)
                     );
                 }
+                titles.push(String::new());
                 all.push(Keyed { key: vec![key], case: Err(fault) });
             }
         }
     }
     match (whole, all.iter().find_map(|keyed| keyed.case.clone().err())) {
-        (Some(whole), _) => {
-            Ok(Triangles { all, amounts_name: whole.value.clone().unwrap_or_default(), ..whole })
-        }
+        (Some(whole), _) => Ok(Triangles {
+            all,
+            titles,
+            amounts_name: whole.value.clone().unwrap_or_default(),
+            ..whole
+        }),
         (None, fault) => {
             Err(fault.unwrap_or_else(|| first.error(format!("no {noun} holds losses"))))
         }

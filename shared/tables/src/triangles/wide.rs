@@ -66,8 +66,16 @@ fn is_transposed(table: &Table, rows: &[Row], down: usize, across: &[usize]) -> 
 }
 
 /// The column of the other axis: by its name, or else the nearest on the left that holds labels.
-fn down_column(table: &Table, rows: &[Row], first: usize, selection: &Selection) -> Result<usize> {
+fn down_column(
+    table: &Table,
+    rows: &[Row],
+    across: &[usize],
+    selection: &Selection,
+) -> Result<usize> {
+    let first = across[0];
     let mut candidates = origin_columns(table, rows);
+    // An age may be headed "At end of accident year".
+    candidates.retain(|at| !across.contains(at));
     if candidates.is_empty() {
         let premiums = premium_columns(table);
         let nearest = |test: &dyn Fn(Cell) -> bool| {
@@ -107,7 +115,7 @@ pub(super) fn shape(
     if let Some(stray) = (first..width).find(is_stray) {
         return Err(table.cell_error(&table.header, stray, NOT_AN_AGE));
     }
-    let down = down_column(table, rows, first, selection)?;
+    let down = down_column(table, rows, &across, selection)?;
     let left_out: Vec<usize> = (down + 1..first)
         .chain(last + 1..table.columns().len())
         .filter(|&at| holds_amounts(at) && !premium_columns(table).contains(&at))

@@ -6,6 +6,7 @@ use tailrace_reserving::Month;
 
 use super::{Listing, Sums};
 use crate::dates::Date;
+use crate::headings::Words;
 use crate::periods::period_name;
 use crate::profile::Profile;
 use crate::triangles::rollup::Periods;
@@ -19,10 +20,18 @@ impl Listing<'_> {
     /// Refuses to add up rows that differ in this column, if it could mark different kinds of amount.
     pub(super) fn account_for(&self, column: usize, profile: &Profile) -> Result<()> {
         let (table, words) = (self.table, self.table.words(column));
-        if let Some(labels) = profile.labels().filter(|_| profile.varies()) {
-            let is_of_rows = words.is_just("type kind typ art code")
+        if let Some(labels) = profile.labels().filter(|_| profile.is_category()) {
+            let has = |marks: &str| labels.iter().any(|label| Words::of(label).is_just(marks));
+            let is_of_claims =
+                words.has("claim cause loss peril region state cover coverage class");
+            let is_of_rows = words.is_just("type kind typ art code flag")
+                || words.holds("trans movement record entry buchung")
+                    && !profile.is_numeric()
+                    && !profile.is_dated()
                 || words.suggests_kind()
-                    && words.holds("trans movement record entry amount buchung");
+                    && !is_of_claims
+                    && labels.iter().all(|label| label.len() <= 3)
+                || has("res rsv void voided reversed reversal cancelled dr cr debit credit");
             let is_all_paid =
                 labels.iter().all(|label| Measure::named(label) == Some(Measure::Paid));
             if let Some(cause) = added::conflict(table, column, labels) {
@@ -85,6 +94,31 @@ impl Listing<'_> {
                 cell.valuation
             )))
         })
+    }
+
+    /// Tests that the payments go back as far as the losses. Earlier ones would be taken as 0.
+    pub(super) fn check_start(&self, sums: &Sums, valuations: Periods) -> Result<()> {
+        let Some(&first) = sums.months.first() else { return Ok(()) };
+        let early: BTreeSet<Month> = sums
+            .cells
+            .keys()
+            .map(|cell| cell.origin)
+            .filter(|&origin| valuations.end(origin) < first)
+            .collect();
+        let Some(oldest) = early.first() else { return Ok(()) };
+        let gap = format!(
+            "the losses go back to {}, and the first payment is in {}-{:02}",
+            oldest.year(),
+            first.year(),
+            first.of_year()
+        );
+        if early.len() > 1 && self.origins.months == 12 && !self.selection.missing_is_zero {
+            return Err(self.table.error(format!("{gap}; list the earlier payments or leave out those losses, or give --missing zero if there were none")));
+        }
+        self.table.warn(format!(
+            "{gap}. If earlier payments are missing, the development is overstated."
+        ));
+        Ok(())
     }
 
     /// The end of the last period that the payments in these `months` cover.

@@ -15,7 +15,7 @@ use super::shape::{Shape, mostly, named};
 use super::{Layout, SAMPLE_ROWS, Selection, Timing, Triangles, names, read_table};
 use crate::periods::{Label, period_name};
 use crate::profile::Profile;
-use crate::row::{folded, label};
+use crate::row::label;
 use crate::{Cell, DateOrder, Filter, Flow, MAX_HELD_CELLS, Period, Result, Row, Table};
 use dates::{Days, Months, days_in};
 
@@ -133,6 +133,7 @@ impl Listing<'_> {
 
     /// Gives every origin a sum for each period up to the latest diagonal, and none after it.
     fn fill(&self, sums: &mut Sums, valuations: Periods) -> Result<()> {
+        self.check_start(sums, valuations)?;
         let diagonal = self.diagonal(&sums.months, valuations)?;
         let origins: BTreeSet<_> =
             sums.cells.keys().map(|cell| (cell.triangle, cell.origin)).collect();
@@ -180,7 +181,7 @@ impl Listing<'_> {
         let (table, selection) = (self.table, self.selection);
         let is_said = selection
             .is_incremental
-            .or(names::says_incremental(&folded(&table.columns()[self.value])))
+            .or(names::says_incremental(&table.columns()[self.value]))
             .is_some();
         if self.valuations.is_some() && !is_said {
             self.refuse_running_totals(sample, others)?;
@@ -255,12 +256,14 @@ pub(super) fn read(
         return Err(table
             .error("a listing has no row for each origin, so give its premium with --premiums"));
     }
-    let words = table.words(value);
-    let said = selection
-        .is_incremental
-        .or(names::says_incremental(&folded(&table.columns()[value])))
-        .or(words.holds("todate").then_some(false));
+    let said = selection.is_incremental.or(names::says_incremental(&table.columns()[value]));
     let heading = table.words(development);
+    if names::is_other_date(&heading) && !names::is_payment_date(&heading) {
+        table.warn(format!(
+            "each row's whole amount is placed at its {}. If that is a claim's total so far, and no single payment, the triangle means nothing.",
+            table.shown(development)
+        ));
+    }
     let is_paid_then = of_payments > Days::Edges && !names::is_valuation(&heading);
     let are_payments = said.unwrap_or(is_paid_then || names::is_payment_date(&heading));
     if !are_payments && of_payments == Days::Scattered {
