@@ -1,6 +1,7 @@
 //! One column of observations, each as likely as any other.
 
 use crate::profile::Profile;
+use crate::sums::is_foot_total;
 use crate::{Result, Row, Table};
 
 impl Table {
@@ -13,13 +14,12 @@ impl Table {
             rows.iter().map(|row| numbers.required(row, column)).collect::<Result<_>>()?;
         self.uses(column, "the observations");
         self.refuse_weights(&rows, column)?;
-        if let [rest @ .., last] = &values[..]
-            && rest.len() >= 5
-            && *last != 0.0
-            && (rest.iter().sum::<f64>() - last).abs() <= 1e-6 * last.abs()
-            && !self.options.keep_totals
+        let is_total = |&&last: &&f64| {
+            last != 0.0 && is_foot_total(last, values.iter().sum(), values.len() as u64)
+        };
+        if let Some(row) =
+            values.last().filter(is_total).and(rows.last()).filter(|_| !self.options.keep_totals)
         {
-            let row = &rows[rest.len()];
             let cause = format!(
                 "this is the sum of the numbers above it; give --last-row {} if it is their total, or --keep-totals if it is not",
                 row.number - 1
@@ -35,7 +35,9 @@ impl Table {
     fn refuse_weights(&self, rows: &[Row], observed: usize) -> Result<()> {
         for column in self.heeded().filter(|&at| at != observed) {
             let (profile, words) = (Profile::of(rows, column), self.words(column));
-            let is_named = words.suggests_weight() || words.is_just("count freq frequency");
+            let is_named = words.suggests_weight()
+                || words.suggests_rank()
+                || words.is_just("count freq frequency");
             let adds_to_one = profile.is_like_chances() && (profile.sum - 1.0).abs() < 1e-3;
             if profile.is_numeric() && profile.varies() && (is_named || adds_to_one) {
                 self.ask(self.error(format!(

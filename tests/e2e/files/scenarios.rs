@@ -102,3 +102,15 @@ fn a_line_s_simulations_may_be_long_or_have_several_rows_and_no_weights() {
     write("file = 'weighted.csv', column = 'loss'");
     place.refuses("check study.toml", "column `q` may hold weights");
 }
+
+#[test]
+fn an_opening_row_that_is_numbered_as_year_1_is_asked_about() {
+    let place = place();
+    place.write(
+        "years-from-zero.csv",
+        "scenario,year,common_stock_return\n1,1,0\n1,2,-0.3\n2,1,0\n2,2,0.2\n",
+    );
+    place.refuses("check years-from-zero.toml", "its first step has no risk");
+    place.add_keys("years-from-zero.toml", "year_zero = 'today'");
+    assert_rounds_to(&place.required("years-from-zero.toml"), 300.0);
+}

@@ -67,3 +67,36 @@ fn a_schedule_s_total_is_no_line() {
         "its heading is no year",
     );
 }
+
+#[test]
+fn what_is_no_unit_or_no_scenario_is_asked_about() {
+    let place = Place::new();
+    let losses = |at: u32| [f64::from(at * 37 % 101) + 0.5, f64::from(at * 53 % 89) + 0.25];
+    let with = |header: &str, row: &dyn Fn(u32, [f64; 2]) -> String| {
+        format!("{header}\n{}", (1..=30).map(|at| row(at, losses(at)) + "\n").collect::<String>())
+    };
+    let sum = |unit: usize| (1..=30).map(|at| losses(at)[unit]).sum::<f64>();
+    for (text, cause) in [
+        (
+            with("home,motor,kennung", &|at, [a, b]| format!("{a},{b},{}", 7919 * at % 997 + 1000)),
+            "`kennung` may hold no losses",
+        ),
+        (
+            with("home,motor,outcome", &|_, [a, b]| format!("{a},{b},{}", 150.0 - a - b)),
+            "may be the result of the others",
+        ),
+        (
+            with("home,motor", &|_, [a, b]| format!("{a},{b}")) + &format!("{},{}", sum(0), sum(1)),
+            "--last-row 31",
+        ),
+        (
+            with("sim,event,loss", &|at, [a, b]| {
+                format!("{at},{at}a,{a}\n{at},{at}b,{b}\n{at},{at}c,{}", a + b)
+            }),
+            "would count twice",
+        ),
+    ] {
+        place.write("losses.csv", text);
+        place.refuses("allocate losses.csv", cause);
+    }
+}

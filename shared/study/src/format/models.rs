@@ -55,7 +55,7 @@ const GRID: [Key; 6] = [
     column("year", "The column of times: steps from today, calendar years or dates."),
     optional("scenarios", Kind::Whole(1, i64::MAX), "Use only this many, from the lowest number up."),
     one_of("step", PERIODS, "The time from one step to the next. Shorter steps are made into years."),
-    one_of("year_zero", &["today", "first_year"], "What the rows of year 0, or of the first date, are. Today's are left out."),
+    one_of("year_zero", &["today", "first_year"], "What the rows of the first time are. Today's are left out."),
 ];
 
 #[rustfmt::skip]

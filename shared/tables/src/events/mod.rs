@@ -167,7 +167,18 @@ impl<'a> File<'a> {
             unread::account_for(table, &mut columns, &mut filter, settings)?;
         }
         columns.check(table)?;
-        let is_empty = table.first_rows(1)?.is_empty();
+        let first = table.first_rows(1)?;
+        for at in [Role::Rate, Role::Weight].into_iter().filter_map(|role| columns.get(role)) {
+            let is_in_percent =
+                table.columns()[at].contains('%') || table.words(at).has("pct percent");
+            if is_in_percent && first.iter().any(|row| !row.cell(at).text().contains('%')) {
+                table.ask(table.error(format!(
+                    "column {} may be in percent; write its numbers as decimals or with `%`, and take the percent out of its name",
+                    table.shown(at)
+                )))?;
+            }
+        }
+        let is_empty = first.is_empty();
         if is_empty {
             table.warn("it has no rows, so it adds no losses.".into());
         }

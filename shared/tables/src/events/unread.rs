@@ -20,7 +20,7 @@ const PERILS: &str = "ws wt eq fl tc hu cs scs wf wind windstorm storm quake ear
     typhoon cyclone hail tornado wildfire fire surge winter";
 const STOCHASTIC: &str = "stc stoch stochastic simulated synthetic probabilistic";
 const NOT_STOCHASTIC: &str =
-    "hist historic historical rds realistic deterministic scenario eds actual observed";
+    "his hist historic historical rds realistic deterministic scenario eds actual observed";
 const DEVIATION: &str = "sd sdi sdc std stdev stddev stddevi stddevc stdv dev deviation sigma";
 const EXPOSURE: &str = "exposure exposed exp expvalue tiv max maximum limit";
 
@@ -82,7 +82,10 @@ impl Unread {
         let is_descriptive = self.words.has(DESCRIPTIONS) && !self.words.holds("catalog")
             || self.words.has(UNIT)
             || has(PERILS);
-        let could_be_kinds = self.words.suggests_kind() || has_years && self.profile.is_category();
+        let is_switch = labels.iter().all(|label| Words::of(label).has("true false yes no y n"))
+            && !self.words.has(DESCRIPTIONS);
+        let could_be_kinds =
+            is_switch || self.words.suggests_kind() || has_years && self.profile.is_category();
         (has(STOCHASTIC) || has(NOT_STOCHASTIC) && !self.words.has(DESCRIPTIONS) || could_be_kinds && !is_descriptive).then(|| {
             format!("holds {}, which may be different catalogues or kinds of loss; keep one with `where`, name it as `segment` under `columns` if they are parts of the portfolio", choices(labels))
         })
@@ -96,6 +99,13 @@ impl Unread {
         let is_other_amount = words.has("loss losses gross net gu groundup aal")
             || words.has(EXPOSURE)
             || words.holds("loss");
+        // Beside its rate, an event may have its place on the curve, or the year in which it happened.
+        let is_of_event = words.has("cum cumulative")
+            || words.suggests_rank()
+            || words.is_just(YEAR) && profile.least > 1000.0;
+        if !has_years && is_of_event {
+            return None;
+        }
         let role = if self.is_deviation() || words.has("cv variance") {
             "deviations of the loss; name it as `std_dev` or `correlated_std_dev` under `columns`"
         } else if words.suggests_weight() || words.suggests_rate() && !words.has("fx exchange") {
@@ -239,14 +249,29 @@ pub(super) fn account_for(
         .filter(|one| one.is_dated() && !one.words.holds("end creat run export"))
         .map(|one| one.column)
         .collect();
-    if let [only] = dated[..]
+    let of_events: Vec<usize> =
+        dated.iter().copied().filter(|&at| table.words(at).holds("event start")).collect();
+    if let [only] = if dated.len() > 1 { &of_events[..] } else { &dated[..] }
         && columns.has(Role::Year)
         && !columns.has_dates()
         && table.corrects()
     {
-        columns.set(Role::Date, Some(only));
+        columns.set(Role::Date, Some(*only));
     }
     add_deviations(table, columns, &all);
+    for one in all.iter().filter(|one| one.words.suggests_kind() && !one.profile.varies()) {
+        if let Some([label]) = one
+            .profile
+            .labels()
+            .filter(|labels| labels.iter().all(|label| Words::of(label).has(NOT_STOCHASTIC)))
+        {
+            table.warn(format!(
+                "every row has {} in {}, so the table may be no stochastic catalogue.",
+                quoted(label),
+                table.shown(one.column)
+            ));
+        }
+    }
     for one in all.iter().filter(|one| !columns.has_column(one.column)) {
         if let Some(doubt) = one.doubt(columns, settings) {
             let name = plain(&table.name_of(one.column));

@@ -9,6 +9,7 @@ use super::times::Clock;
 use super::weights::cumulative_chances;
 use super::{File, Settings, Shared};
 use crate::Result;
+use crate::sums::{Group, OwnTotals};
 
 /// The most years times samples, rows, and events in one year.
 const MOST_YEARS: u64 = 20_000_000;
@@ -176,6 +177,17 @@ impl EventYears {
         parts
     }
 
+    /// Compares the rows that were added up because they are of one event and segment.
+    fn repeated_totals(&self) -> OwnTotals {
+        let mut totals = OwnTotals::default();
+        for rows in (0..self.occurrences.len()).map(|position| self.rows_of(position)) {
+            if self.segments[rows.clone()].windows(2).all(|pair| pair[0] == pair[1]) {
+                totals.add(Group::of(self.losses[rows].iter().copied()));
+            }
+        }
+        totals
+    }
+
     fn mean_loss(&self) -> f64 {
         let (chances, years) = (&self.cumulative_chances, (self.starts.len() - 1) / self.samples);
         let chance = |year: usize| match chances.last() {
@@ -308,6 +320,13 @@ pub(super) fn read(files: &[File], settings: &Settings, shared: &mut Shared) -> 
     found.starts.resize((years * samples) as usize + 1, found.occurrences.len() as u32);
     found.occurrences.shrink_to_fit();
     found.parts().check(files, shared)?;
+    if let Some(doubt) = found
+        .repeated_totals()
+        .doubt("event")
+        .filter(|_| settings.adds_repeats == Some(true) && !table.options.keep_totals)
+    {
+        table.ask(table.error(format!("{doubt} with `where`")))?;
+    }
     table.total("events", found.occurrences.len() as f64);
     table.total("mean loss a year", found.mean_loss());
     let kind = if is_sampled {

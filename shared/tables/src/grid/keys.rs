@@ -154,7 +154,21 @@ impl<'a> Counters<'a> {
         };
         let by_year = self.find(|at, _| is_time(at) && table.words(at).has(YEAR));
         let named = time.or(by_year).or_else(|| self.find(|at, _| is_time(at)));
-        if scenario.is_some_and(|at| self.profiles.get(&at).is_some_and(Profile::always_rises)) {
+        // Rising numbers with gaps tell of scenarios that have no row.
+        let has_gaps = |at: usize, own: &Profile| {
+            let is_named =
+                Some(at) == scenario || scenario.is_none() && table.words(at).is_just(YEAR);
+            is_named && own.always_rises() && own.most - own.least >= own.filled as f64
+        };
+        if let Some(at) = self.find(has_gaps).filter(|_| meanings.are_losses() && time.is_none()) {
+            return Ok(Some(Keys {
+                scenario: Numbering::Column(at),
+                time: None,
+                within_year: None,
+            }));
+        } else if scenario
+            .is_some_and(|at| self.profiles.get(&at).is_some_and(Profile::always_rises))
+        {
             return Ok(None);
         }
         let by_numbers = || match scenario {
@@ -296,7 +310,7 @@ impl Keys {
 }
 
 /// Whether two of these rows have the same keys.
-fn has_repeats(rows: &[Row], keys: Keys) -> bool {
+pub(super) fn has_repeats(rows: &[Row], keys: Keys) -> bool {
     let mut seen = std::collections::HashSet::new();
     !rows.iter().all(|row| {
         seen.insert(keys.columns().into_iter().map(|at| row.cell(at).text()).collect::<Vec<_>>())

@@ -113,7 +113,7 @@ impl NumberedGrid {
         meanings: &Meanings,
     ) -> Result<NumberedGrid> {
         let records = Records::read(tables, choice, meanings)?;
-        let steps = Steps::find(&records, meanings)?;
+        let steps = Steps::find(&records, meanings, choice.first_year)?;
         let (table, years, mut columns) = (&tables[0], steps.years(), Vec::new());
         table.total("scenarios", records.scenarios.len() as f64);
         table.total("years", years as f64);
@@ -130,6 +130,9 @@ impl NumberedGrid {
             if !is_absent {
                 let mean = steps::mean(yearly.iter().step_by(years).copied());
                 table.total(format!("mean of {} in year 1", quoted(name)), mean);
+                let last = steps::mean(yearly.iter().skip(years - 1).step_by(years).copied());
+                table.total(format!("mean of {} in year {years}", quoted(name)), last);
+                series.compare_size(mean);
             }
             columns.push(yearly);
         }

@@ -87,7 +87,11 @@ impl Series<'_> {
         table.ask(table.error(format!(
             "{} {doubt}; give {}",
             quoted(self.name),
-            options.join(", or ")
+            if options.is_empty() {
+                "it as decimals, percentages, prices or an index from year 0".into()
+            } else {
+                options.join(", or ")
+            }
         )))?;
         Ok(Quote::Decimal)
     }
@@ -156,7 +160,7 @@ impl Series<'_> {
         }
         let mut readings: Vec<_> = others
             .into_iter()
-            .chain([Quote::Decimal])
+            .chain((own < 2.0).then_some(Quote::Decimal))
             .map(|quote| (quote, percent(centre(quote))))
             .collect();
         readings.extend(
@@ -189,10 +193,12 @@ impl Series<'_> {
         }
         let mut readings =
             vec![(Quote::Percent, format!("a mean return of {}", percent(centre / 100.0)))];
-        readings.extend(
-            (is_positive && centre < 2.0)
-                .then(|| (Quote::Factor, format!("one of {}", percent(centre - 1.0)))),
-        );
+        readings.extend((is_positive && centre < 2.0).then(|| {
+            (
+                Quote::Factor,
+                format!("one of {}, if each is a single step's growth", percent(centre - 1.0)),
+            )
+        }));
         readings.extend(is_positive.then(|| (Quote::Index, "an index's levels".into())));
         readings.push((Quote::Decimal, format!("one of {}", percent(centre))));
         self.ask(
@@ -241,7 +247,8 @@ impl Series<'_> {
                 [own, today].map(percent)
             }
             SeriesKind::Level
-                if own.max(today) > own.min(today) * if opening.is_some() { 1.01 } else { 2.0 } =>
+                if own.max(today)
+                    > own.min(today) * if opening.is_some() { 1.01 } else { 1.15 } =>
             {
                 [own, today].map(|level| ((level * 1e4).round() / 1e4).to_string())
             }
@@ -251,6 +258,18 @@ impl Series<'_> {
             "{} {verb} {own}, and the study at {today}, so every path has that jump in year 1. If they are of one date, make them agree.",
             quoted(self.name)
         ));
+    }
+
+    /// Warns if steps that were compounded give year 1 a `mean` return that no market has.
+    pub(super) fn compare_size(&self, mean: f64) {
+        let is_return = matches!(self.meaning.kind, SeriesKind::StockReturn | SeriesKind::Return);
+        if is_return && self.steps.length(self.first()) < 1.0 && mean > ABSURD_GAP {
+            self.records.table().warn(format!(
+                "{} compounds to a mean of {} in year 1. Each step's return must be for that step, and not for a year.",
+                quoted(self.name),
+                percent(mean)
+            ));
+        }
     }
 
     /// Whether a rate is for a whole year at each step, and not for the step itself.

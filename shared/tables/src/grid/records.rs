@@ -4,9 +4,10 @@ use std::collections::HashMap;
 
 use super::keys::Numbering;
 use super::layout::{Asked, Clock, Layout, Slot, time_of};
-use super::unread::Unread;
+use super::unread::{Unread, refuse_unread_years};
 use super::{GridChoice, MOST_FIGURES, MOST_YEARS, Meanings};
 use crate::row::folded;
+use crate::sums::{Group, OwnTotals, is_foot_total};
 use crate::{Cell, DateOrder, Error, Flow, Numbers, Result, Row, Table, quoted};
 
 /// Columns are told apart by this many rows.
@@ -243,6 +244,7 @@ impl<'a> Records<'a> {
             let asked = Asked { table, sample: &sample, choice, meanings, is_kept: &is_kept };
             let layout = asked.layout()?;
             describe(table, &layout, choice);
+            refuse_unread_years(&asked, &layout)?;
             let figures: Vec<usize> = layout.slots.iter().map(|slot| slot.column).collect();
             let order = table.order_of_dates(
                 layout.keys.time.filter(|_| layout.clock == Clock::Dates).as_slice(),
@@ -324,6 +326,7 @@ impl<'a> Records<'a> {
                 time.to_string()
             }
         };
+        let mut totals = OwnTotals::default();
         for rows in order.chunk_by(|&a, &b| keys[a].scenario == keys[b].scenario) {
             let Key { scenario, file, .. } = keys[rows[0]];
             if keys[rows[rows.len() - 1]].time == 0.0 {
@@ -356,6 +359,9 @@ impl<'a> Records<'a> {
                         shown(time)
                     )));
                 }
+                if adds_rows {
+                    totals.add(Group::of(own.iter().filter_map(|&at| columns[0].get(at).copied())));
+                }
                 self.places
                     .push(own.first().map_or((file, 0), |&at| (keys[at].file, keys[at].row)));
                 for (arranged, figures) in
@@ -368,6 +374,15 @@ impl<'a> Records<'a> {
                     });
                 }
             }
+        }
+        let (table, losses) = (self.table(), columns.first().map_or(&[][..], Vec::as_slice));
+        let has_foot = losses.last().is_some_and(|&last| {
+            last != 0.0 && is_foot_total(last, losses.iter().sum(), losses.len() as u64)
+        });
+        if let Some(doubt) = totals.doubt("scenario").filter(|_| !table.options.keep_totals) {
+            return Err(table.error(format!("{doubt} with `where`")));
+        } else if meanings.are_losses() && has_foot && !table.options.keep_totals {
+            table.ask(table.error("its last row is the sum of the others; give `last_row` if it is their total, or `keep_totals = true` if it is a scenario"))?;
         }
         if adds_rows && keys.len() > self.places.len() {
             self.tables[0].note("the rows of one scenario and year are added up (`sum`)".into());

@@ -33,16 +33,35 @@ impl Records<'_> {
         })
     }
 
+    /// Whether at the first time, and at no other, every scenario has a return of 0 or today's yields.
+    fn starts_like_today(&self, meanings: &Meanings) -> bool {
+        let is_opening = |series: usize| {
+            let (meaning, mut later) = (meanings.of(series), self.at(series, 1));
+            let is_today = |&figure: &f64| match meaning.kind {
+                SeriesKind::StockReturn | SeriesKind::Return => figure == 0.0 || figure >= 1.0,
+                SeriesKind::Rate => figure >= 10.0,
+                SeriesKind::Yield(_) => true,
+                _ => false,
+            };
+            self.at(series, 0).next().is_some_and(|figure| is_today(&figure))
+                && later.next().is_some_and(|first| later.any(|other| other != first))
+        };
+        self.times.len() > 1 && !self.first_row_varies() && (0..self.columns.len()).any(is_opening)
+    }
+
     /// Whether the first time is today, and not the end of the first step.
     pub(super) fn opens_today(&self, meanings: &Meanings) -> Result<bool> {
         let (table, is_dated) = (self.table(), self.clock == Clock::Dates);
         match meanings.year_zero {
-            Some(_) if !is_dated && self.times[0] != 0.0 => Err(table.error("it has no year 0, so `year_zero` does not apply")),
             Some(given) => Ok(given == YearZero::Today),
             None if is_dated && self.scenarios.len() == 1 => Err(table.error(
                 "its first date may be today or the end of the first step; give `year_zero = \"today\"` or `\"first_year\"`",
             )),
             None if is_dated => Ok(!self.first_row_varies()),
+            None if self.times[0] != 0.0 && self.starts_like_today(meanings) => table.ask(table.error(
+                "its first step has no risk, as today has none. Give `year_zero = \"today\"` if those rows are the opening, \
+                 or `year_zero = \"first_year\"` if they are the first step",
+            )).map(|()| false),
             None if self.times[0] != 0.0 => Ok(false),
             None if !self.first_row_varies() => Ok(true),
             None => table.ask(table.error(
@@ -83,13 +102,13 @@ impl Records<'_> {
             return Ok(1);
         }
         let is_long = count >= 4 * meanings.years.max(1);
-        if meanings.years > 0
-            && count.is_multiple_of(4)
-            && self.looks_yearly(meanings, first).map_or(is_long, |yearly| !yearly)
-        {
-            let months = if count.is_multiple_of(12) { "`\"month\"`, " } else { "" };
+        let is_in_doubt = match self.looks_yearly(meanings, first) {
+            Some(yearly) => !yearly && count >= 4 && count > meanings.years,
+            None => is_long && (count.is_multiple_of(4) || count.is_multiple_of(6)),
+        };
+        if meanings.years > 0 && is_in_doubt {
             self.table().ask(self.table().error(format!(
-                "each scenario has {count} steps, and nothing shows that they are years; give `step` as {months}`\"quarter\"` or `\"year\"`"
+                "each scenario has {count} steps, and nothing shows that they are years; give `step` as `\"month\"`, `\"quarter\"`, `\"half\"` or `\"year\"`"
             )))?;
         }
         Ok(12)
@@ -97,19 +116,36 @@ impl Records<'_> {
 }
 
 impl Steps {
-    pub(super) fn find(records: &Records, meanings: &Meanings) -> Result<Steps> {
+    /// `first_year` is the calendar year of year 1, if that is known.
+    pub(super) fn find(
+        records: &Records,
+        meanings: &Meanings,
+        first_year: Option<i64>,
+    ) -> Result<Steps> {
         let (table, times, opens_today) =
             (records.table(), &records.times, records.opens_today(meanings)?);
         let first = usize::from(opens_today);
         let gap = times.windows(2).map(|pair| pair[1] - pair[0]).reduce(f64::min);
         // Dates, and years that count from 0, start one step after today unless the first is today.
-        let today = match records.clock == Clock::Dates || times[0] == 0.0 {
+        let today = match records.clock == Clock::Dates || times[0] == 0.0 || opens_today {
             true if opens_today => times[0],
             true => {
                 times[0] - gap.unwrap_or(if records.clock == Clock::Dates { 12.0 } else { 1.0 })
             }
             false => 0.0,
         };
+        let opening = tailrace_reserving::Month(today as i32);
+        // The first of a month may name the step that starts with it, and not the one before.
+        let starts = [opening.plus(1), opening.plus(1 + (times[0] - today) as i32)];
+        let starts_in = |year: i64| {
+            i64::from(starts[0].year()) == year
+                || starts[1] == tailrace_reserving::Month::new(year as i32, 1)
+        };
+        if let Some(year) =
+            first_year.filter(|&year| records.clock == Clock::Dates && !starts_in(year))
+        {
+            table.warn(format!("its dates start from {opening}, and the study's `first_year` is {year}. Its first year is taken as that one."));
+        }
         let spacing = common_divisor(times.iter().map(|time| (time - today) as i32));
         let unit = match (meanings.step, records.clock) {
             (Some(step), _) => f64::from(step.0) / gap.unwrap_or(times[0] - today),

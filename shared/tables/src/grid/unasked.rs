@@ -34,8 +34,11 @@ impl GridChoice {
     /// Asks for every series that the table seems to hold, and takes each one's kind from its name.
     pub fn of_all_series(table: &Table) -> Result<(GridChoice, Meanings)> {
         let sample = table.first_rows(1000)?;
-        let others =
-            table.heeded().filter(|&at| !names_scenario(table, at) && !names_time(table, at));
+        let others = table.heeded().filter(|&at| {
+            !names_scenario(table, at)
+                && !names_time(table, at)
+                && !table.words(at).is_just("event claim")
+        });
         let (numeric, labels): (Vec<usize>, Vec<usize>) =
             others.partition(|&at| Profile::of(&sample, at).is_numeric());
         let in_labels = || {

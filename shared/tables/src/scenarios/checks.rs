@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::Scenarios;
-use crate::headings::two_perspectives;
+use super::columns::names_losses;
+use crate::headings::{Words, two_perspectives};
 use crate::profile::Profile;
 use crate::sums::{Series, totals};
 use crate::table::mentions_total;
-use crate::{Result, quoted};
+use crate::{Result, Row, quoted};
 
 /// The most scenarios that are kept as witnesses, beside the worst of each unit.
 const MOST_WITNESSES: usize = 512;
@@ -62,6 +63,19 @@ impl Witnesses {
     }
 }
 
+/// What stands beside losses in a model's output, and is no unit.
+const NO_LOSSES: &str = "premium premiums exposure tiv count ratio rank sd stddev seed random rng code \
+    aep oep max largest recoveries recovery cum cumulative running asof";
+
+/// Whether one heading names the losses of `other` in another way, as `motor_disc` or `incurred` does.
+fn is_version_of(words: &Words, other: &Words) -> bool {
+    let (own, theirs): (Vec<&str>, Vec<&str>) = (words.all().collect(), other.all().collect());
+    let is_variant = own.starts_with(&theirs)
+        && words.has("after ri disc discounted undiscounted pv net gross ultimate");
+    !theirs.is_empty() && own.len() > theirs.len() && is_variant
+        || words.has("incurred ultimate") && other.has("paid")
+}
+
 fn adds_to_one(sum: f64) -> bool {
     (sum.abs() - 1.0).abs() < 1e-3
 }
@@ -85,7 +99,7 @@ impl Scenarios<'_> {
         };
         let question = if words.suggests_rate() && !adds_to_one(sum) {
             format!(
-                "{}. If it holds something else, give --ignore {name}",
+                "{}. If it tells how often each scenario came up, give --weight, and if it holds something else, --ignore {name}",
                 self.rates_question(column)
             )
         } else if self.columns.weight.is_some() {
@@ -104,23 +118,44 @@ impl Scenarios<'_> {
     }
 
     /// Tests the columns that were taken as losses only because they hold numbers.
-    pub(super) fn refuse_other_amounts(&self, witnesses: &Witnesses) -> Result<()> {
+    pub(super) fn refuse_other_amounts(&self, witnesses: &Witnesses, sample: &[Row]) -> Result<()> {
         let (table, units) = (self.table, &self.columns.amounts);
         let largest = (0..units.len()).map(|unit| witnesses.largest(unit)).fold(0.0, f64::max);
+        let profiles: Vec<Profile> = units.iter().map(|&at| Profile::of(sample, at)).collect();
+        let has_decimals =
+            profiles.iter().any(|profile| profile.is_numeric() && !profile.is_whole());
         for (unit, &column) in units.iter().enumerate().filter(|_| units.len() > 1) {
-            let (own, sum) = (witnesses.largest(unit), witnesses.sums[unit]);
+            let (own, sum, words) =
+                (witnesses.largest(unit), witnesses.sums[unit], table.words(column));
             let is_chance = witnesses.least[unit] * sum >= 0.0 && 0.0 < own && own < 1.0;
+            // Every event has a rate above 0, and a small line has scenarios with no loss.
+            let is_rate =
+                100.0 * own <= largest && profiles[unit].least > 0.0 && !names_losses(&words);
             self.refuse_chances(
                 column,
                 sum,
-                is_chance && (100.0 * own <= largest || adds_to_one(sum) && largest > 1.0),
+                is_chance && (is_rate || adds_to_one(sum) && largest > 1.0),
                 true,
             )?;
-            if table
-                .words(column)
-                .has("premium premiums exposure tiv count ratio rank percentile quantile sd stddev")
-            {
-                return Err(table.error(format!("column {} may hold no losses; give --ignore {0}, or name it in --columns if it does", table.shown(column))));
+            // Beside amounts in cents, whole numbers that are never 0 or round are ids, codes or counts.
+            let is_odd =
+                |row: &Row| row.cell(column).number().is_some_and(|number| number % 10.0 != 0.0);
+            let is_code = has_decimals
+                && profiles[unit].is_whole()
+                && profiles[unit].least > 0.0
+                && sample.len() >= 20
+                && sample.iter().any(is_odd)
+                && !names_losses(&words);
+            let is_version =
+                |&other: &usize| other != column && is_version_of(&words, &table.words(other));
+            let is_other = words.has(NO_LOSSES)
+                || words.suggests_rank()
+                || words.has("n num") && words.has("claims events");
+            if is_other || is_code || units.iter().any(is_version) {
+                return Err(table.error(format!(
+                    "column {} may hold no losses of its own; name the units with --columns, or give --ignore {0}, or --weight if it tells how likely each row is",
+                    table.shown(column)
+                )));
             }
         }
         Ok(())
@@ -180,6 +215,16 @@ impl Scenarios<'_> {
             } else if left.iter().any(|&at| !mentions_total(&all[at].name)) {
                 return Err(table.error(format!("{noun} {name} is named as a total, and is not the sum of the others; give --columns")));
             }
+        }
+        // A column of results moves against the losses, so that with it they come to the same in every scenario.
+        let sums: Vec<f64> = (0..all[0].values.len())
+            .map(|place| left.iter().map(|&at| all[at].values[place]).sum())
+            .collect();
+        let spread =
+            |values: &[f64]| values.iter().map(|value| (value - values[0]).abs()).sum::<f64>();
+        let widest = left.iter().map(|&at| spread(&all[at].values)).fold(0.0, f64::max);
+        if left.len() > 2 && sums.len() >= 10 && spread(&sums) < 1e-3 * widest {
+            return Err(table.error("its units add up to the same in every scenario, so one of them may be the result of the others; name the units with --columns"));
         }
         if let Some([first, second]) = two_perspectives(&self.names) {
             let [first, second] = [first, second].map(quoted);

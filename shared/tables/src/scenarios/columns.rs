@@ -6,7 +6,7 @@ use crate::profile::Profile;
 use crate::row::folded;
 use crate::{Result, Row, Table};
 
-const ROWS: &str = "row rows event events claim occurrence seq sequence record n i unnamed level";
+const ROWS: &str = "row rows event events ereignis evenement storm claim occurrence seq sequence record n i unnamed level";
 const DAYS: &str = "day month hour minute";
 const STEPS: &str = "period quarter step timestep time";
 const FILLERS: &str = "of accident calendar projection simulated sim 0 s";
@@ -58,7 +58,7 @@ fn counts_by_name(name: &str) -> Option<Counts> {
     match kinds.into_iter().find(|(names, _)| words.has(names)) {
         _ if folded(name).is_empty() => Some(Counts::Rows),
         // `Number of claims` is an amount of its own, and `Claims` may be losses.
-        Some((_, Counts::Rows)) if words.has("of") || words.all().eq(["claim"]) => None,
+        Some((_, Counts::Rows)) if words.has("of claims") || words.all().eq(["claim"]) => None,
         Some((_, counts))
             if words.all().all(is_plain) || counts == Counts::Days && words.has(DATE) =>
         {
@@ -69,7 +69,7 @@ fn counts_by_name(name: &str) -> Option<Counts> {
 }
 
 /// Whether a heading names losses or a line, or is a bare letter as in a worked example.
-fn names_losses(words: &Words) -> bool {
+pub(super) fn names_losses(words: &Words) -> bool {
     words.all().next().is_some_and(|first| first.chars().count() == 1)
         || words.has(UNIT)
         || words.holds("loss claim amount cost motor auto home propert liab casual marine fire cat cyber schaden")

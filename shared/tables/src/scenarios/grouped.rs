@@ -7,6 +7,7 @@ use tailrace_risk::MAX_PLAYERS;
 use super::Scenarios;
 use super::layout::Layout;
 use crate::columns::label_of;
+use crate::sums::{Group, OwnTotals};
 use crate::{Flow, Result};
 
 /// The most sums that are held.
@@ -24,12 +25,17 @@ impl Scenarios<'_> {
         let mut names = if layout.unit.is_some() { Vec::new() } else { self.names.clone() };
         let (mut series, mut weights) = (vec![Vec::new(); names.len()], Vec::new());
         let (mut scenarios, mut units, mut values) = (HashMap::new(), HashMap::new(), Vec::new());
+        let mut groups: Vec<Group> = Vec::new();
         let mut previous = (String::new(), 0);
         table.scan(&mut |row| {
             if !(self.is_kept)(row) {
                 return Ok(Flow::Continue(()));
             } else if let Some(&at) = layout.scenario.iter().chain(&layout.unit).find(|&&at| row.cell(at).is_missing()) {
                 return Err(table.cell_error(row, at, "this is blank, so the row belongs to no scenario or unit"));
+            }
+            if let Some(&at) = layout.scenario.iter().find(|&&at| row.cell(at).number().is_some_and(|number| number < 0.0)) {
+                let cause = "a number below 0 marks a mean or another statistic, and no scenario; pick the samples with --where";
+                return Err(table.cell_error(row, at, cause));
             }
             self.read(row, &mut values)?;
             let key = layout.scenario.iter().map(|&at| label_of(row.cell(at))).collect::<Vec<_>>().join("\n");
@@ -38,6 +44,8 @@ impl Scenarios<'_> {
                 previous = (key.clone(), *scenarios.entry(key).or_insert(next));
             }
             let scenario = previous.1;
+            groups.resize(scenarios.len(), Group::default());
+            groups[scenario].add(values[..amounts].iter().sum());
             let first_unit = layout.unit.map_or(0, |at| {
                 *units.entry(label_of(row.cell(at))).or_insert_with(|| {
                     names.push(row.cell(at).text().into());
@@ -62,6 +70,13 @@ impl Scenarios<'_> {
             }
             Ok(Flow::Continue(()))
         })?;
+        let mut totals = OwnTotals::default();
+        groups.into_iter().for_each(|group| totals.add(group));
+        if let Some(doubt) =
+            totals.doubt("scenario").filter(|_| layout.unit.is_none() && !table.options.keep_totals)
+        {
+            return Err(table.error(format!("{doubt} with --where")));
+        }
         series.iter_mut().for_each(|sums| sums.resize(scenarios.len(), 0.0));
         series.extend(self.columns.weight.map(|_| weights));
         Ok(Grouped { names, series })

@@ -67,8 +67,13 @@ impl Survey<'_> {
         if two_perspectives(labels).is_none() && !self.table.words(column).has(ALTERNATIVES) {
             return Ok(());
         }
+        let as_units = if self.table.words(column).has("currency ccy") {
+            String::new()
+        } else {
+            format!(", or give --unit {name} if they are parts")
+        };
         Err(self.table.error(format!(
-            "column {name} holds {}, which look like alternatives and not like parts of one loss; {}, or give --unit {name} if they are parts",
+            "column {name} holds {}, which look like alternatives and not like parts of one loss; {}{as_units}",
             choices(labels),
             self.keep_one(column)
         )))

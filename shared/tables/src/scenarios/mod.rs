@@ -14,6 +14,7 @@ use tailrace_risk::{MAX_PLAYERS, Outcomes};
 
 use crate::profile::Profile;
 use crate::row::{choices, folded};
+use crate::sums::is_foot_total;
 use crate::{Cell, Error, Filter, Flow, Numbers, Result, Row, Table, quoted};
 use checks::Witnesses;
 use columns::{Columns, Counts};
@@ -77,6 +78,14 @@ struct Pass {
     weights: f64,
 }
 
+/// Whether a cell labels a row of means, deviations or the like.
+fn is_summary(cell: Cell) -> bool {
+    let Cell::Text(text) = cell else { return false };
+    text.len() < 12
+        && text.starts_with(char::is_alphabetic)
+        && SUMMARIES.contains(&folded(text).as_str())
+}
+
 impl Pass {
     /// `values` are a scenario's losses in this many `units`, and then any weight.
     fn add(&mut self, values: &[f64], units: usize) {
@@ -128,7 +137,7 @@ impl<'a> Scenarios<'a> {
         scenarios.check_units(2 * MAX_PLAYERS)?;
         let (mut pass, profiles) = scenarios.read_through(&sample)?;
         if choice.columns.is_none() {
-            scenarios.refuse_other_amounts(&pass.witnesses)?;
+            scenarios.refuse_other_amounts(&pass.witnesses, &sample)?;
         }
         scenarios.refuse_unread_chances(&profiles)?;
         let survey = Survey {
@@ -215,27 +224,54 @@ impl<'a> Scenarios<'a> {
             watched.map(|at| (at, Profile::default())).collect();
         let (mut pass, mut values, mut series) =
             (Pass::default(), Vec::new(), vec![Vec::new(); self.width()]);
+        let mut last_row = 0;
         table.scan(&mut |row| {
             if !(self.is_kept)(row) {
                 return Ok(Flow::Continue(()));
             }
             for (&column, profile) in &mut profiles {
                 // A row of means or deviations under the data would otherwise count as a scenario.
-                let is_summary = matches!(row.cell(column), Cell::Text(text) if text.len() < 12 && text.starts_with(char::is_alphabetic) && SUMMARIES.contains(&folded(text).as_str()));
-                if is_summary || numbered.contains(&column) && !row.cell(column).is_numeric() {
-                    return Err(table.cell_error(row, column, "this row does not look like a scenario; see --last-row"));
+                if is_summary(row.cell(column))
+                    || numbered.contains(&column) && !row.cell(column).is_numeric()
+                {
+                    return Err(table.cell_error(
+                        row,
+                        column,
+                        "this row does not look like a scenario; see --last-row",
+                    ));
                 } else if profile.labels().is_some() || !columns.labels.contains(&column) {
                     profile.add(row.cell(column));
                 }
             }
-            self.read(row, &mut values)?;
+            self.read(row, &mut values).map_err(|fault| {
+                match row.filled().any(|(_, cell)| is_summary(cell)) {
+                    true => Error(format!(
+                        "{fault}; if the scenarios end above this row, see --last-row"
+                    )),
+                    false => fault,
+                }
+            })?;
+            last_row = row.number;
             pass.add(&values, columns.amounts.len());
             match pass.rows as usize * series.len() {
-                0..=HELD_NUMBERS => series.iter_mut().zip(&values).for_each(|(all, &value)| all.push(value)),
+                0..=HELD_NUMBERS => {
+                    series.iter_mut().zip(&values).for_each(|(all, &value)| all.push(value))
+                }
                 _ => series.iter_mut().for_each(|all| *all = Vec::new()),
             }
             Ok(Flow::Continue(()))
         })?;
+        let mut sums =
+            values.iter().zip(&pass.witnesses.sums).filter(|(_, sum)| **sum != 0.0).peekable();
+        if sums.peek().is_some()
+            && sums.all(|(&last, &sum)| is_foot_total(last, sum, pass.rows))
+            && !table.options.keep_totals
+        {
+            return Err(table.error(format!(
+                "row {last_row} is the sum of the rows above it; give --last-row {} if it is their total, or --keep-totals if it is a scenario",
+                last_row - 1
+            )));
+        }
         let is_late = |&&at: &&usize| {
             profiles[&at].is_numeric() && sample.iter().all(|row| row.cell(at).is_missing())
         };
