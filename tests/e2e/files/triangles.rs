@@ -330,3 +330,39 @@ fn a_claims_development_table_counts_years_later() {
     place.write("ifrs.csv", "Accident year,At end of accident year,One year later,Two years later\n2001,10,20,30\n2002,20,40\n2003,30\n");
     assert_reserve(&place, "ifrs.csv", 80.0);
 }
+
+#[test]
+fn a_header_may_have_measures_under_each_age_or_quarters_under_each_year() {
+    let place = Place::new();
+    let amounts = "2001,10,20,20,30,30,33\n2002,20,40,40,60,,\n2003,30,60,,,,\n";
+    for header in [
+        ",12,,24,,36,\nAY,Paid,Incurred,Paid,Incurred,Paid,Incurred\n",
+        "AY,Paid 12,Incurred 12,Paid 24,Incurred 24,Paid 36,Incurred 36\n",
+    ] {
+        place.write("turns.csv", format!("{header}{amounts}"));
+        assert_reserve(&place, "turns.csv --value paid", 80.0);
+        assert_reserve(&place, "turns.csv --value incurred", 45.0);
+        assert_eq!(lines_of_study(&place, "turns.csv").len(), 1);
+    }
+    place.write(
+        "quarters.csv",
+        ",2021,,,,2022,,,\nOrigin,Q1,Q2,Q3,Q4,Q1,Q2,Q3,Q4\n2021,10,20,30,40,50,60,70,80\n2022,,,,,10,20,30,40\n",
+    );
+    assert_reserve(&place, "quarters.csv", 40.0);
+}
+
+#[test]
+fn sub_headings_part_triangles_and_rows_of_factors_are_left_out() {
+    let place = Place::new();
+    let motor = "2001,10,20,30\n2002,20,40,\n2003,30,,\n";
+    let home = "2001,100,300,300\n2002,200,600,\n2003,50,,\n";
+    place.write(
+        "lines.csv",
+        format!("AY,12,24,36\nMotor,,,\n{motor}Home,,,\n{home}A footnote,,,\n"),
+    );
+    assert_reserve(&place, "lines.csv --where block=Motor", 80.0);
+    assert_reserve(&place, "lines.csv --where block=Home", 100.0);
+    let factors = "Selected,2.1,1.5,\nCumulative factor,3.0,1.5,1.0\n";
+    place.write("worked.csv", format!("AY,12,24,36\n{motor},,,\n{factors}"));
+    assert_reserve(&place, "worked.csv", 80.0);
+}

@@ -1,6 +1,7 @@
 //! Finds the wide triangles of a sheet that has several, above or beside each other, and a triangle
 //! whose ages are in the second row of its header.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use super::ages::worded;
@@ -22,8 +23,14 @@ pub(super) struct Block {
     /// What stands above it, or else in its corner. It may be empty.
     pub(super) title: String,
     /// Each row of text that might name it, from the nearest up.
-    lines: Vec<String>,
+    pub(super) lines: Vec<String>,
     pub(super) table: Table,
+}
+
+impl Block {
+    pub(super) fn untitled(table: Table) -> Block {
+        Block { title: String::new(), lines: Vec::new(), table }
+    }
 }
 
 /// Neighbouring headings that are rising ages or dates.
@@ -130,6 +137,35 @@ fn beside(table: &Table, above: &[Row], header: &Row, rows: &[Row]) -> Vec<Block
     all.iter().enumerate().map(block).collect()
 }
 
+/// The blocks under one header, where rows of text may part triangles that have the same origins.
+fn under(table: &Table, above: &[Row], header: &Row, rows: &[Row]) -> Vec<Block> {
+    let first_age = runs(header)[0].columns.start;
+    let is_heading = |row: &Row| is_title(row) && !has_data(row);
+    let sections: Vec<&[Row]> = rows.chunk_by(|a, b| is_heading(a) || !is_heading(b)).collect();
+    let origins = |section: &[Row]| {
+        let data = section.iter().filter(|row| !is_heading(row));
+        data.map(|row| row.within(|at| at < first_age).joined()).collect::<HashSet<_>>()
+    };
+    let is_parted = sections.len() <= MOST_BLOCKS
+        && sections.windows(2).any(|pair| !origins(pair[0]).is_disjoint(&origins(pair[1])));
+    if !is_parted {
+        return beside(table, above, header, rows);
+    }
+    // What is above the header names the first triangle alone, unless that has a heading of its own.
+    let is_above_shared = is_heading(&rows[0]) && !is_units(&rows[0]);
+    let blocks = |(at, section): (usize, &&[Row])| {
+        let (headings, data) =
+            section.split_at(section.iter().take_while(|row| is_heading(row)).count());
+        let shared = if at == 0 || is_above_shared { above } else { &[] };
+        if data.is_empty() {
+            Vec::new()
+        } else {
+            beside(table, &[shared, headings].concat(), header, data)
+        }
+    };
+    sections.iter().enumerate().flat_map(blocks).collect()
+}
+
 /// Whether the row at this position has ages, and amounts below them.
 fn has_ages_over_data(rows: &[Row], at: usize) -> bool {
     let below = rows[at + 1..].iter().find(|row| !is_units(row));
@@ -158,6 +194,10 @@ fn missed_header(table: &Table) -> Result<Option<u64>> {
 
 /// The table's blocks. There are none unless it has several, or one whose header was not found.
 pub(super) fn blocks(table: &Table) -> Result<Vec<Block>> {
+    let in_two_rows = super::two_rows::blocks(table)?;
+    if !in_two_rows.is_empty() {
+        return Ok(in_two_rows);
+    }
     let is_header_known = table.options.header_row.is_some() || table.header.number == 0;
     let missed = if is_header_known || !runs(&table.header).is_empty() {
         None
@@ -194,7 +234,7 @@ pub(super) fn blocks(table: &Table) -> Result<Vec<Block>> {
             return Err(table.error(format!("its ages or dates are split between rows {} and {}; write each in one cell, as `2021Q3`", rows[header - 1].number, rows[header].number)));
         }
         let end = headers.get(at + 1).map_or(rows.len(), |&next| top(next));
-        found.extend(beside(
+        found.extend(under(
             table,
             &rows[top(header)..header],
             &rows[header],

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::labels::any_label;
+use super::labels::{any_label, plain_label};
 use super::shape::{Shape, is_amount, mostly, named};
 use super::{Layout, Measure, Role, Selection, added, names};
 use crate::headings::Words;
@@ -72,6 +72,15 @@ fn is_prior(text: &str) -> bool {
                 .has("prior earlier before pre older previous vorjahre fruher anterieurs")
 }
 
+/// Whether a row's label names development factors, which are often worked out under a triangle.
+fn names_factors(label: Cell) -> bool {
+    let text = label.text();
+    !label.is_numeric()
+        && plain_label(label).is_none()
+        && (Measure::named(&text) == Some(Measure::Ratio)
+            || Words::of(&text).has("selected weighted cdf cdfs ldfs"))
+}
+
 impl Shape {
     /// Whether a row with no origin holds the sums of the rows `above` it.
     fn is_sum_of(&self, row: &Row, above: &[Labelled]) -> bool {
@@ -87,7 +96,7 @@ impl Shape {
     /// The rows of single origins. In a wide table a blank label continues the one above it.
     fn labelled<'a>(&self, table: &Table, rows: &'a [Row], texts: &[usize]) -> Vec<Labelled<'a>> {
         let (mut labelled, mut above) = (Vec::new(), vec![&rows[0]; texts.len()]);
-        let (mut priors, mut totals) = (Vec::new(), Vec::new());
+        let (mut priors, mut totals, mut factors) = (Vec::new(), Vec::new(), Vec::new());
         for (position, row) in rows.iter().enumerate() {
             let own = row.cell(self.down).text();
             let shown = || format!("row {}, {}", row.number, quoted(&own));
@@ -97,6 +106,9 @@ impl Shape {
             let is_last = position + 1 == rows.len();
             if is_prior(&own) {
                 priors.extend((priors.len() < MOST_ROWS_NAMED).then(shown));
+                continue;
+            } else if self.layout == Layout::Wide && names_factors(row.cell(self.down)) {
+                factors.extend((factors.len() < MOST_ROWS_NAMED).then(shown));
                 continue;
             } else if !table.options.keep_totals
                 && (mentions_total(&own) || is_last && self.is_sum_of(row, &labelled))
@@ -117,6 +129,9 @@ impl Shape {
         }
         if !totals.is_empty() {
             table.note(format!("left out, as totals: {}", totals.join("; ")));
+        }
+        if !factors.is_empty() {
+            table.note(format!("left out, as development factors: {}", factors.join("; ")));
         }
         if !priors.is_empty() {
             table.warn(format!(

@@ -21,6 +21,7 @@ mod parts;
 mod premiums;
 mod rollup;
 mod shape;
+mod two_rows;
 mod wide;
 
 use tailrace_reserving::{Case, Month, Triangle};

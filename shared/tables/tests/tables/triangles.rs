@@ -90,9 +90,10 @@ fn wide_and_transposed_with_any_filler() {
         ragged.replace(",36,", ",thirty-six,"),
         "row 1, column D: this column holds amounts",
     );
+    assert_raa(format!("{ragged}Average,2.9,1.6\n"));
     assert_refused(
-        format!("{ragged}Average,2.9,1.6\n"),
-        "row 12, column A (`AY`): `Average` is not an origin",
+        format!("{ragged}Other,2.9,1.6\n"),
+        "row 12, column A (`AY`): `Other` is not an origin",
     );
 }
 
