@@ -114,3 +114,19 @@ fn an_opening_row_that_is_numbered_as_year_1_is_asked_about() {
     place.add_keys("years-from-zero.toml", "year_zero = 'today'");
     assert_rounds_to(&place.required("years-from-zero.toml"), 300.0);
 }
+
+#[test]
+fn an_index_with_no_year_0_does_not_pass_as_growth_factors() {
+    let place = place();
+    // Each scenario has a steady return of its own, from -10% to 19%.
+    let level = |scenario: i32, year: i32| libm::pow(0.9 + 0.01 * f64::from(scenario), year.into());
+    let rows = (0..30).flat_map(|scenario| {
+        (1..=5).map(move |year| format!("{},{year},{}\n", scenario + 1, level(scenario, year)))
+    });
+    let header = "scenario,year,common_stock_return\n".to_owned();
+    place.write("years-from-zero.csv", header + &rows.collect::<String>());
+    let said = place.fail("check years-from-zero.toml", 2, "`index_levels = ").stderr;
+    assert!(!said.contains("growth_factors"), "{said}");
+    place.add_keys("years-from-zero.toml", "growth_factors = ['common_stock_return']");
+    assert_holds(warning(&place.results("years-from-zero.toml")), "as an index's levels do");
+}

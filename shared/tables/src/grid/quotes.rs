@@ -105,18 +105,24 @@ impl Series<'_> {
         let reach = if self.meaning.kind == SeriesKind::Rate { 0.15 } else { 0.5 };
         let is_level = self.figures().all(|level| level > 0.0)
             && (mean(self.at(1)) / opening - 1.0).abs() < reach;
-        // From an opening of 1, each step's growth looks like a level. Only levels remember the last one.
-        let remembers = || {
-            let later = 2..self.steps.months.len();
-            let growth = later.clone().flat_map(|time| {
-                self.at(time).zip(self.at(time - 1)).map(|(now, before)| now / before)
-            });
-            let is_named = crate::headings::Words::of(self.name).holds("index level tri cum");
-            is_named
-                || growth.clone().count() >= 30
-                    && deviation(growth) < 0.85 * deviation(later.flat_map(|time| self.at(time)))
-        };
-        is_level && (opening > 1.0 || self.steps.months.len() == 2 || remembers())
+        let is_named = crate::headings::Words::of(self.name).holds("index level tri cum");
+        // From an opening of 1, each step's growth looks like a level.
+        is_level && (opening > 1.0 || self.steps.months.len() == 2 || is_named || self.remembers())
+    }
+
+    /// Whether each figure carries on from the one before it, as levels do and stocks' returns do not.
+    fn remembers(&self) -> bool {
+        let later = self.first() + 1..self.steps.months.len();
+        let growth = later.clone().flat_map(|time| {
+            self.at(time).zip(self.at(time - 1)).map(|(now, before)| now / before)
+        });
+        growth.clone().count() >= 30
+            && deviation(growth) < 0.85 * deviation(later.flat_map(|time| self.at(time)))
+    }
+
+    /// Whether these are the levels of a stock index, and so no single steps' growth.
+    fn has_stock_levels(&self) -> bool {
+        self.meaning.kind == SeriesKind::StockReturn && self.remembers()
     }
 
     /// The reading of a yield or a rate that puts it near today's.
@@ -193,7 +199,7 @@ impl Series<'_> {
         }
         let mut readings =
             vec![(Quote::Percent, format!("a mean return of {}", percent(centre / 100.0)))];
-        readings.extend((is_positive && centre < 2.0).then(|| {
+        readings.extend((is_positive && centre < 2.0 && !self.has_stock_levels()).then(|| {
             (
                 Quote::Factor,
                 format!("one of {}, if each is a single step's growth", percent(centre - 1.0)),
@@ -212,6 +218,14 @@ impl Series<'_> {
 
     fn quote(&self) -> Result<Quote> {
         match (self.meaning.quote, self.meaning.kind, self.meaning.today) {
+            (Some(Quote::Factor), ..) if self.has_stock_levels() => {
+                self.records.table().warn(format!(
+                    "{} is read as each step's growth, but each figure carries on from the last, as an index's levels do. If they are levels, give {} and a row for year 0.",
+                    quoted(self.name),
+                    self.key(Quote::Index)
+                ));
+                Ok(Quote::Factor)
+            }
             (Some(given), ..) => Ok(given),
             (None, kind, _)
                 if Quote::Index.suits(kind)
