@@ -1,4 +1,4 @@
-//! Runs that earlier releases stored. Their files are never regenerated.
+//! Runs that each release stored. Their files are never regenerated.
 
 use std::path::Path;
 
@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::support::{Place, cell_text};
 
 /// Each format's version, with its run's number of files.
-const STORED: [(u32, u64); 3] = [(1, 13), (2, 53), (3, 29)];
+const STORED: [(u32, u64); 4] = [(1, 13), (2, 53), (3, 29), (4, 20)];
 
 /// The mask of all four players.
 const WHOLE: u64 = 15;
