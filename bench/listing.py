@@ -1,4 +1,4 @@
-"""Rolling up a listing of claims: time and memory at two lengths, and a file that unpacks too far."""
+"""Rolling up a listing of claims: time and memory at two lengths, and a file that is too large."""
 
 import gzip
 import json
