@@ -54,6 +54,17 @@ fn add_once(all: &mut Vec<String>, text: String) {
 }
 
 impl Table {
+    /// Warns if two of the `labels` that tell lines apart may be one name that is typed in two ways.
+    pub(crate) fn compare_spellings<'a>(&self, labels: impl IntoIterator<Item = &'a str>) {
+        if let Some([first, second]) = crate::headings::spelt_alike(labels) {
+            self.warn(format!(
+                "{} and {} are read as two. If they are one, spell them alike.",
+                crate::quoted(first),
+                crate::quoted(second)
+            ));
+        }
+    }
+
     fn findings(&self) -> MutexGuard<'_, Findings> {
         self.findings.lock().unwrap_or_else(PoisonError::into_inner)
     }

@@ -38,6 +38,22 @@ fn without_accent(letter: char) -> char {
     family.and_then(|family| family.chars().next()).unwrap_or(letter)
 }
 
+/// The first two labels that differ only by accents, punctuation or the width of their letters.
+pub(crate) fn spelt_alike<'a>(labels: impl IntoIterator<Item = &'a str>) -> Option<[&'a str; 2]> {
+    let narrow = |letter: char| match letter {
+        '！'..='～' => char::from_u32(u32::from(letter) - 0xFEE0).unwrap_or(letter),
+        _ => letter,
+    };
+    let mut seen = std::collections::HashMap::new();
+    labels.into_iter().find_map(|label| {
+        let words = Words::of(&label.chars().map(narrow).collect::<String>());
+        let figures: Vec<String> =
+            words.all().filter(|word| word.starts_with(char::is_numeric)).map(Into::into).collect();
+        let first: &str = seen.entry((words.joined, figures)).or_insert(label);
+        (crate::row::label(first) != crate::row::label(label)).then_some([first, label])
+    })
+}
+
 impl Words {
     pub(crate) fn of(text: &str) -> Words {
         let letters: Vec<char> = text.chars().take(200).collect();

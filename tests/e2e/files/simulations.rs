@@ -100,3 +100,13 @@ fn what_is_no_unit_or_no_scenario_is_asked_about() {
         place.refuses("allocate losses.csv", cause);
     }
 }
+
+#[test]
+fn a_unit_that_is_spelt_in_two_ways_is_a_warning() {
+    let place = Place::new();
+    for other in ["Sante", "Santé.", "Sante\u{301}", "Ｓａｎｔｅ"] {
+        let rows = format!("1,Santé,10\n1,home,0\n2,{other},5\n2,home,20\n3,Santé,1\n3,home,2\n");
+        place.write("long.csv", format!("scenario,line,loss\n{rows}"));
+        assert_holds(&allocated(&place, "long.csv")["warnings"], "spell them alike");
+    }
+}

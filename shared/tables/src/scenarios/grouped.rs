@@ -70,6 +70,7 @@ impl Scenarios<'_> {
             }
             Ok(Flow::Continue(()))
         })?;
+        table.compare_spellings(names.iter().filter(|_| layout.unit.is_some()).map(String::as_str));
         let mut totals = OwnTotals::default();
         groups.into_iter().for_each(|group| totals.add(group));
         if let Some(doubt) =

@@ -301,6 +301,9 @@ impl Shape {
                 self.across.iter().map(entry).filter(|entry| !entry.amount.cell().is_missing()),
             );
         }
+        for part in 0..by.len() {
+            table.compare_spellings(keys.iter().map(|key: &Key| key[part].1.as_str()));
+        }
         if all.is_empty() {
             Err(table.error("no row that was asked for has an amount"))
         } else {
