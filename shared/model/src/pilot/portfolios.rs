@@ -18,6 +18,8 @@ use crate::{Engine, Output};
 
 /// The share of the portfolio that is moved.
 const STEP: f64 = 0.05;
+/// Two classes whose difference has this share of the largest variance differ only by rounding.
+const SAME_RISK: f64 = 1e-10;
 const AT_ONCE: usize = 16;
 
 impl Pilot {
@@ -59,7 +61,19 @@ fn least_variance(moments: &[f64], classes: usize) -> Option<Vec<f64>> {
     has_risk
         .then(|| program.minimise(&costs).ok())
         .flatten()
-        .map(|found| tidy_weights(&found[..classes]))
+        .map(|found| tidy_weights(&shared_among_alike(&found[..classes], &scaled)))
+}
+
+/// Any split between classes that have the same risk has the same variance, so they get equal weights.
+fn shared_among_alike(weights: &[f64], covariances: &[Vec<f64>]) -> Vec<f64> {
+    let are_alike = |i: usize, j: usize| {
+        covariances[i][i] + covariances[j][j] - 2.0 * covariances[i][j] <= SAME_RISK
+    };
+    let shared = |own: usize| {
+        let alike = (0..weights.len()).filter(|&other| are_alike(own, other));
+        alike.clone().map(|at| weights[at]).sum::<f64>() / alike.count() as f64
+    };
+    (0..weights.len()).map(shared).collect()
 }
 
 impl Piloting {
