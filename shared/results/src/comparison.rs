@@ -129,6 +129,19 @@ fn wanted(study: &Study, search: Option<&Optimization>) -> Result<Vec<Wanted>, E
     Ok(all)
 }
 
+/// Whether a risk is only the rounding of amounts that do not vary.
+fn is_only_rounding(study: &Study, metric: &str, risk: f64) -> bool {
+    let is_variance = || {
+        translated(&study.measures[study.comparison.measure], 0)
+            .is_ok_and(|measure| measure.statistic == Statistic::Variance)
+    };
+    match metric {
+        "capital" if is_variance() => crate::is_rounding(study, risk.abs().sqrt()),
+        "capital" | "risk" | "std_dev" | "tvar" => crate::is_rounding(study, risk),
+        _ => false,
+    }
+}
+
 fn all_wanted(study: &Study, cases: &[Case]) -> Result<Vec<Vec<Wanted>>, Error> {
     let search = study.is_search_round().then_some(&study.optimization);
     cases.iter().map(|case| wanted(&case.study, search)).collect()
@@ -298,7 +311,8 @@ pub(crate) fn add(study: &Study, all: &[Figures], paths: u64, results: &mut Resu
                 parts(all[baseline].get(metric, threshold).map(|base| figure - base));
             let before = all[versus]
                 .get(metric, threshold)
-                .filter(|_| at < choices.len() && !NOT_RISKS.contains(&metric));
+                .filter(|_| at < choices.len() && !NOT_RISKS.contains(&metric))
+                .filter(|before| !is_only_rounding(study, metric, before.value));
             let (trade_off, trade_off_std_error) = parts(
                 rewards
                     .zip(before)

@@ -53,7 +53,8 @@ pub(crate) fn rows(study: &Study, found: &Findings) -> Vec<FactorRow> {
     for (year, answers) in (1..).zip(found.answers.chunks(WIDTH)) {
         let whole = &answers[FACTORS.len()];
         rows.extend(FACTORS.iter().zip(answers).zip(&whole.euler).map(|((&factor, own), part)| {
-            let share = (whole.figure.value > 0.0).then(|| part / &whole.figure);
+            let share =
+                (!crate::is_rounding(study, whole.figure.value)).then(|| part / &whole.figure);
             FactorRow {
                 strategy: BASE_STRATEGY.into(),
                 entity: study.entity.name.clone(),

@@ -168,7 +168,7 @@ fn all_games(
 
 /// A capital that is only the rounding of the company's amounts has no shares.
 fn without_shares_of_rounding(study: &Study, mut game: Game) -> Game {
-    if game.whole().value.abs() <= 1e-12 * crate::size_of(study) {
+    if crate::is_rounding(study, game.whole().value) {
         let parts = game.allocations.iter_mut().flat_map(|one| &mut one.shares);
         parts.for_each(|part| part.share = None);
     }

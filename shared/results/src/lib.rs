@@ -174,6 +174,11 @@ fn size_of(study: &Study) -> f64 {
         + study.entity.lines.iter().enumerate().map(written).sum::<f64>()
 }
 
+/// Whether an amount of money is so small beside the study's that it is only their rounding.
+fn is_rounding(study: &Study, amount: f64) -> bool {
+    amount.abs() <= 1e-12 * size_of(study)
+}
+
 fn error_of(figure: &Figure) -> Option<f64> {
     figure.estimate().std_error
 }
