@@ -102,6 +102,15 @@ fn print_failures(findings: &[Finding]) -> usize {
     kinds.len()
 }
 
+/// Each of these is on an edge that few studies reach: a margin that a dividend holds at 0, classes
+/// of assets with the same risk, and risks that are only rounding.
+#[test]
+fn rare_studies_pass_too() {
+    let checks: Vec<&Check> = identities::ALL.iter().chain(relations::ALL).collect();
+    let findings = examine(&[5374, 6161, 6689, 8912], &checks, usize::MAX);
+    assert_eq!(print_failures(&findings), 0, "there are failures of this many kinds");
+}
+
 #[test]
 fn what_must_always_hold_does_on_generated_studies() {
     let (first, count) =

@@ -57,3 +57,23 @@ fn a_riskless_run_off_adds_no_economic_value() {
         );
     }
 }
+
+/// A dividend is paid only out of surplus, so within one year it ruins nobody.
+#[test]
+fn a_dividend_that_takes_all_the_surplus_leaves_a_target_s_capital_as_it_is() {
+    for seed in 1..=6 {
+        let required = |dividends: &str| {
+            let study = format!(
+                "format_version = 1\nseed = {seed}\npilot.paths = 1024\n\
+                 adequacy.target = [{{ name = 'safe', kind = 'ruin', probability = 0.2 }}]\n\
+                 [[entity]]\nname = 'co'\n{dividends}\n\
+                 [[entity.line]]\nname = 'a'\npremium.written = 100\n\
+                 core.amount = {{ distribution = 'lognormal', mean = 100, cv = 0.5 }}"
+            );
+            let ran = Case::of(&study).run("--paths 200");
+            ran.results["capital_targets"][0]["required"].as_f64().unwrap()
+        };
+        let (kept, paid) = (required(""), required("dividends = { rule = 'fixed', amount = 500 }"));
+        assert!((paid / kept - 1.0).abs() < 1e-6, "seed {seed}: {kept} and {paid}");
+    }
+}

@@ -17,7 +17,8 @@ use crate::{Block, Output, Pilot};
 /// A path that this many times its own scale of capital does not save is taken as beyond saving.
 const FARTHEST: f64 = 1000.0;
 const TOLERANCE: f64 = 1e-11;
-const MOST_STEPS: usize = 60;
+/// Where a dividend holds the margin flat, only every third step halves the bracket.
+const MOST_STEPS: usize = 180;
 
 record! {
     struct Margin {
@@ -99,7 +100,9 @@ fn line<S: Isa>(
         (failing, passing) = (falls_short.select(next, failing), falls_short.select(passing, next));
     }
     let has_moved = (last.0 - anchor).abs().above(0.0);
-    let slope = has_moved.select((last.1 - start) / (last.0 - anchor), chord);
+    // Beside a margin that is held at 0, what the search has left over would tilt the line.
+    let left_over = unraised.abs().above(tolerance).select(last.1, 0.0);
+    let slope = has_moved.select((left_over - start) / (last.0 - anchor), chord);
     let slope = crosses.select(slope, fails.select(chord.min(0.0), chord));
     if !follows_shortfall {
         return (start, slope);

@@ -30,6 +30,7 @@ pub static CORRECTIONS: &[&Correction] = &[
     &RATIOS_TO_NOTHING,
     &ASSUMED_SHARES,
     &MISREAD_FILES,
+    &HELD_MARGINS,
 ];
 
 pub static INFINITE_FIGURES: Correction = Correction {
@@ -306,4 +307,17 @@ pub static MISREAD_FILES: Correction = Correction {
     fault: "A data file was misread without a word: a column that changes its meaning was dropped, or its steps or units were mistaken.",
     affects: "A file that `check` now asks about, or reads in another way: dates, deviations, catalogues or subtotals in an event table; months, a year 0 or percentages in scenarios; a listing or case reserves as a triangle.",
     bears_on: |_| false,
+};
+
+pub static HELD_MARGINS: Correction = Correction {
+    name: "held_margins",
+    since: RELEASE_0_4,
+    reach: Reach::Results,
+    fault: "The capital that meets a target could be too high, where a dividend holds some paths' surplus exactly at the target's floor.",
+    affects: "An `[[adequacy.target]]` with a dividend rule that can pay out all the surplus above that floor.",
+    bears_on: |study| {
+        study
+            .cases()
+            .any(|(_, own)| !own.adequacy.targets.is_empty() && own.entity.dividends.may_be_paid())
+    },
 };
