@@ -221,22 +221,34 @@ impl Design {
         } else if self.orders.is_empty() {
             return figure;
         }
-        let (mean, pairs) = (figure.value, (self.orders.len() / 2) as f64);
+        figure.with_errors(self.order_errors(player, values).into_iter())
+    }
+
+    /// The errors of a player's value that come from sampling orders: one for each pair, and one more.
+    ///
+    /// A player adds the most or the least when it is first or last, and a few orders may never have it
+    /// there. But what it adds at those ends is known, and so is their chance. So the variance is taken
+    /// in two parts: that between the ends and the other places, and that among the other places.
+    fn order_errors(&self, player: usize, values: &[Figure]) -> Vec<f64> {
         let added =
             |terms: Part| terms.iter().map(|&(at, weight)| weight * values[at].value).sum::<f64>();
-        let scatter = self.orders.chunks(2).map(|pair| {
-            let own = added(self.over(player, pair));
-            (own - mean) / (pairs * (pairs - 1.0)).sqrt() * few_draws_factor(self.orders.len() / 2)
-        });
-        // A player adds the most or the least when it is first or last. If too few orders have it there,
-        // their scatter lacks that part of the variance, which is known from the coalitions at the ends.
         let ends = [Coalition(1 << player), self.coalitions[self.coalitions.len() - 1]];
         let at_ends = ends.iter().map(|&end| added(self.added(player, end, 0.5))).sum::<f64>();
-        let seen =
-            self.orders.iter().filter(|order| order[player] == ends[0]).count() as f64 / pairs;
-        let due = (2.0 / self.players as f64).min(1.0);
-        let unseen = ((due - seen).max(0.0) / pairs).sqrt() * (at_ends - mean);
-        figure.with_errors(scatter.chain([unseen]))
+        let is_inner = |pair: &[Vec<Coalition>]| !ends.contains(&pair[0][player]);
+        let pairs = self.orders.chunks(2);
+        // With under two other pairs to scatter, all are taken together.
+        let is_split = pairs.clone().filter(|pair| is_inner(pair)).count() > 1;
+        let end_chance = if is_split { 2.0 / self.players as f64 } else { 0.0 };
+        let sampled: Vec<Option<f64>> = pairs
+            .map(|pair| (is_inner(pair) || !is_split).then(|| added(self.over(player, pair))))
+            .collect();
+        let (all, count) = (sampled.len() as f64, sampled.iter().flatten().count() as f64);
+        let mean = sampled.iter().flatten().sum::<f64>() / count;
+        let scale =
+            ((1.0 - end_chance) / (all * (count - 1.0))).sqrt() * few_draws_factor(sampled.len());
+        let between = (end_chance * (1.0 - end_chance) / all).sqrt() * (at_ends - mean);
+        let among = sampled.iter().map(|own| own.map_or(0.0, |own| (own - mean) * scale));
+        among.chain([between]).collect()
     }
 }
 

@@ -57,33 +57,36 @@ fn of_a_pareto_tail() {
 #[test]
 #[ignore = "slow"]
 fn of_sampled_orders() {
-    const PLAYERS: usize = 8;
+    const MOST_PLAYERS: usize = 10;
     let head = "format_version = 1\npaths = 20_000\nallocation.orders = 16\n\
         measure = [{ name = 'sd', statistic = 'std_dev' }]\n[[entity]]\nname = 'co'\n";
-    // The orders are the same for every seed, so each seed deals the deviations to other places.
+    // The orders depend on the number of players and not on the seed, so each seed has its own number
+    // of them, and deals the deviations to other places.
     let deviation_of = |seed: u64, player: usize| {
-        let mixed = (seed * PLAYERS as u64 + player as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let mixed =
+            (seed * MOST_PLAYERS as u64 + player as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
         20.0 + ((mixed ^ mixed >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9) >> 57) as f64
     };
     let coverage = Coverage::over(SEEDS / 2, |seed, found| {
-        let deviations: [f64; PLAYERS] = std::array::from_fn(|at| deviation_of(seed, at));
-        let lines = (0..PLAYERS).map(|at| normal_line(&format!("l{at}"), 0.0, deviations[at]));
+        let players = MOST_PLAYERS - seed as usize % 5;
+        let deviations: Vec<f64> = (0..players).map(|at| deviation_of(seed, at)).collect();
+        let lines = (0..players).map(|at| normal_line(&format!("l{at}"), 0.0, deviations[at]));
         let results =
             results(&place_with(&(head.to_owned() + &lines.collect::<String>())), "", seed);
         let value = |mask: usize| {
-            let members = (0..PLAYERS).filter(|at| mask >> at & 1 == 1);
+            let members = (0..players).filter(|at| mask >> at & 1 == 1);
             members.map(|at| deviations[at] * deviations[at]).sum::<f64>().sqrt()
         };
         let factorial = |count: u32| f64::from((1..=count).product::<u32>());
-        for (player, own) in deviations.into_iter().enumerate() {
+        for (player, &own) in deviations.iter().enumerate() {
             let added = |others: usize| {
-                let (size, all) = (others.count_ones(), PLAYERS as u32);
+                let (size, all) = (others.count_ones(), players as u32);
                 let weight = factorial(size) * factorial(all - size - 1) / factorial(all);
                 weight * (value(others | 1 << player) - value(others))
             };
-            let shapley = (0..1 << PLAYERS).filter(|mask| mask >> player & 1 == 0).map(added).sum();
+            let shapley = (0..1 << players).filter(|mask| mask >> player & 1 == 0).map(added).sum();
             for (method, exact) in
-                [("shapley", shapley), ("euler", own * own / value((1 << PLAYERS) - 1))]
+                [("shapley", shapley), ("euler", own * own / value((1 << players) - 1))]
             {
                 let keys = json!({"method": method, "player": format!("l{player}")});
                 found.add(

@@ -81,3 +81,29 @@ fn many_unions_are_sampled_and_still_add_up() {
         assert_within_four_errors(figure, design.shapley(player, &worths).value, 0.1);
     }
 }
+
+/// The game is the deviation of independent players, whose exact values need no sampling.
+#[test]
+fn the_errors_of_sampled_orders_cover_the_exact_values() {
+    let (mut covered, mut all) = (0.0, 0.0);
+    for (players, turn) in (5..=12).flat_map(|players| (0..4).map(move |turn| (players, turn))) {
+        let variance = |at: usize| (20 + (37 * at + 53 * turn) % 128).pow(2) as f64;
+        let values = |design: &Design| -> Vec<Figure> {
+            let value = |one: &Coalition| one.members().map(variance).sum::<f64>().sqrt().into();
+            design.coalitions().iter().map(value).collect()
+        };
+        let exact = Design::new(players, None);
+        let exact_values = values(&exact);
+        for orders in [16, 32, 64, 128] {
+            let sampled = Design::new(players, Some(orders));
+            let sampled_values = values(&sampled);
+            for player in 0..players {
+                let found = sampled.shapley(player, &sampled_values).estimate();
+                let miss = found.value - exact.shapley(player, &exact_values).value;
+                covered += f64::from(miss.abs() <= 1.96 * found.std_error.unwrap());
+                all += 1.0;
+            }
+        }
+    }
+    assert!((0.90..=0.99).contains(&(covered / all)), "{covered} of {all}");
+}
