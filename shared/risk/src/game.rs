@@ -221,7 +221,7 @@ impl Design {
         } else if self.orders.is_empty() {
             return figure;
         }
-        figure.with_errors(self.order_errors(player, values).into_iter())
+        figure.with_errors(self.order_errors(player, values))
     }
 
     /// The errors of a player's value that come from sampling orders: one for each pair, and one more.
