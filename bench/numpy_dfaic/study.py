@@ -14,7 +14,7 @@ from .reading import Array, Table, Unsupported
 class Study:
     def __init__(self, text: str) -> None:
         top = Table(tomllib.loads(text))
-        top.skip("format_version", "name", "unit", "paths", "seed")
+        top.skip("format_version", "name", "unit", "paths", "seed", "accept_warnings")
         self.years = int(top.number("years", 1))
         self.pilot_paths = int(top.table("pilot", optional=True).number("paths", 32_768))
         entities = top.tables("entity")
