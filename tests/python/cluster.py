@@ -17,6 +17,8 @@ from support import call
 KEYS = {"AWS_ACCESS_KEY_ID": "writer", "AWS_SECRET_ACCESS_KEY": "writer-secret"}
 READER_KEYS = {"AWS_ACCESS_KEY_ID": "reader", "AWS_SECRET_ACCESS_KEY": "reader-secret"}
 ENDPOINT = {"AWS_ENDPOINT": "http://store:8333", "AWS_ALLOW_HTTP": "true"}
+# SeaweedFS needs no library, but it is started by the system's loader, which the image lacks.
+LOADER = "/lib64/ld-linux-x86-64.so.2"
 
 # Copies a folder out of SeaweedFS's own file server.
 DOWNLOAD = """
@@ -104,6 +106,7 @@ class Cluster:
             "--tmpfs=/tmp",
             "--entrypoint=/weed",
             f"--volume={shutil.which('weed')}:/weed:ro",
+            f"--volume={os.path.realpath(LOADER)}:{LOADER}:ro",
             f"--volume={shared}:/store",
         ]
         arguments = "server -ip=127.0.0.1 -ip.bind=127.0.0.1 -master.telemetry=false".split()
