@@ -22,13 +22,20 @@ LOADER = "/lib64/ld-linux-x86-64.so.2"
 
 # Copies a folder out of SeaweedFS's own file server.
 DOWNLOAD = """
-import json, pathlib, sys, urllib.request as web
+import json, pathlib, sys, urllib.error, urllib.request as web
 opener = web.build_opener(web.ProxyHandler({}))
 def get(path, **headers):
     return opener.open(web.Request("http://127.0.0.1:8888" + path, headers=headers), timeout=60)
+def entries(path):
+    try:
+        return json.load(get(path + "/?limit=10000", Accept="application/json"))["Entries"] or []
+    except urllib.error.HTTPError as error:
+        if error.code != 404:  # The server sweeps away folders that have become empty.
+            raise
+        return []
 def copy(path, to):
     to.mkdir(parents=True)
-    for entry in json.load(get(path + "/?limit=10000", Accept="application/json"))["Entries"] or []:
+    for entry in entries(path):
         name = entry["FullPath"].rsplit("/")[-1]
         if entry["Mode"] >> 31:
             copy(entry["FullPath"], to / name)
