@@ -58,10 +58,10 @@ fn of_a_pareto_tail() {
 #[ignore = "slow"]
 fn of_sampled_orders() {
     const MOST_PLAYERS: usize = 10;
-    let head = "format_version = 1\npaths = 20_000\nallocation.orders = 16\n\
+    let head = "format_version = 1\npaths = 20_000\n\
         measure = [{ name = 'sd', statistic = 'std_dev' }]\n[[entity]]\nname = 'co'\n";
-    // The orders depend on the number of players and not on the seed, so each seed has its own number
-    // of them, and deals the deviations to other places.
+    // The orders do not depend on the seed, so each seed has its own numbers of players and of
+    // orders, and deals the deviations to other places.
     let deviation_of = |seed: u64, player: usize| {
         let mixed =
             (seed * MOST_PLAYERS as u64 + player as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
@@ -71,8 +71,9 @@ fn of_sampled_orders() {
         let players = MOST_PLAYERS - seed as usize % 5;
         let deviations: Vec<f64> = (0..players).map(|at| deviation_of(seed, at)).collect();
         let lines = (0..players).map(|at| normal_line(&format!("l{at}"), 0.0, deviations[at]));
-        let results =
-            results(&place_with(&(head.to_owned() + &lines.collect::<String>())), "", seed);
+        let orders = 16 << (seed / 5 % 4);
+        let study = format!("allocation.orders = {orders}\n{head}{}", lines.collect::<String>());
+        let results = results(&place_with(&study), "", seed);
         let value = |mask: usize| {
             let members = (0..players).filter(|at| mask >> at & 1 == 1);
             members.map(|at| deviations[at] * deviations[at]).sum::<f64>().sqrt()
