@@ -8,11 +8,12 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import fmean
 
 from measure import Usage, judge, processor, wait
 
 ROWS = (500_000, 5_000_000)
-ROUNDS = 3
+ROUNDS = 2
 FIRST_YEAR, YEARS = 2010, 15
 LINES = ("motor", "property", "liability")
 
@@ -62,17 +63,17 @@ def main(binary: str) -> None:
     with tempfile.TemporaryDirectory() as name:
         files = [Path(name) / f"{rows}.csv" for rows in ROWS]
         totals = [write_listing(file, rows) for file, rows in zip(files, ROWS, strict=True)]
-        rounds = [
-            [reserve(binary, file, total) for file, total in zip(files, totals, strict=True)]
-            for _ in range(ROUNDS)
-        ]
+        short: list[Usage] = []
+        long: list[Usage] = []
+        # Each round reads as many rows from either file, so both meet the same noise.
+        for _ in range(ROUNDS):
+            short += [reserve(binary, files[0], totals[0]) for _ in range(ROWS[1] // ROWS[0])]
+            long.append(reserve(binary, files[1], totals[1]))
         refuse_bomb(binary, Path(name) / "bomb.csv.gz")
-    small, large = (
-        min(usages, key=lambda usage: usage.cpu_seconds) for usages in zip(*rounds, strict=True)
-    )
-    for rows, usage in zip(ROWS, (small, large), strict=True):
-        print(f"  {rows:,} rows: {usage.cpu_seconds:.2f} s, {usage.peak_megabytes:.0f} MB")
-    judge("Time for ten times the rows", large.cpu_seconds / small.cpu_seconds, most=11)
+    seconds = [fmean(usage.cpu_seconds for usage in usages) for usages in (short, long)]
+    for rows, taken, usages in zip(ROWS, seconds, (short, long), strict=True):
+        print(f"  {rows:,} rows: {taken:.2f} s, {usages[0].peak_megabytes:.0f} MB")
+    judge("Time for ten times the rows", seconds[1] / seconds[0], most=11)
 
 
 if __name__ == "__main__":
