@@ -143,7 +143,9 @@ pub(crate) fn two_perspectives<T: AsRef<str>>(names: &[T]) -> Option<[&str; 2]> 
             (1, ceded) | (ceded, 1) if is_ceded(ceded) => false,
             _ => other != *side,
         };
-        let second = sides[at + 1..].iter().find(|one| overlaps(one.1.0) && one.1.1 == *rest)?;
-        Some([*first, second.0])
+        let (second, _) = sides[at + 1..]
+            .iter()
+            .find(|(_, (other_side, other_rest))| overlaps(*other_side) && other_rest == rest)?;
+        Some([*first, *second])
     })
 }

@@ -35,9 +35,12 @@ impl Parts {
     pub(super) fn check(&self, files: &[File], shared: &Shared) -> Result<()> {
         for file in files.iter().filter(|file| !file.table.options.keep_totals) {
             let Some(column) = file.columns.get(Role::Segment) else { continue };
-            let own = shared.segments.iter().enumerate().filter(|one| one.1.0 == file.number);
-            let mut all: Vec<Series> =
-                own.map(|(at, segment)| self.series(at, &segment.1)).collect();
+            let own = shared
+                .segments
+                .iter()
+                .enumerate()
+                .filter(|(_, (number, _))| *number == file.number);
+            let mut all: Vec<Series> = own.map(|(at, (_, label))| self.series(at, label)).collect();
             let labels: Vec<String> = all.iter().map(|series| series.name.clone()).collect();
             // A name such as `structural+contents` says that it is a total, however few the events are.
             all.iter_mut()

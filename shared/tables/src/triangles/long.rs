@@ -115,12 +115,17 @@ fn pairs_by_shape(
     pairs
 }
 
-/// The columns of origins and of development, and every other column of development.
-pub(super) fn axes(
-    table: &Table,
-    rows: &[Row],
-    selection: &Selection,
-) -> Result<(usize, usize, Vec<usize>)> {
+/// The columns that place a long table's amounts.
+pub(super) struct AxisColumns {
+    /// That of the origins.
+    down: usize,
+    /// That of development.
+    across: usize,
+    /// Every column that could be of development.
+    developments: Vec<usize>,
+}
+
+pub(super) fn axes(table: &Table, rows: &[Row], selection: &Selection) -> Result<AxisColumns> {
     let asked = |name: &Option<String>| name.as_ref().map(|name| table.column(name)).transpose();
     let (origin, development) = (asked(&selection.origin)?, asked(&selection.development)?);
     let mut origins = origin.map_or_else(|| origin_columns(table, rows), |at| vec![at]);
@@ -143,7 +148,7 @@ pub(super) fn axes(
         developments.iter().copied().filter(|&at| mostly(rows, at, is_dated)).collect();
     let candidates = if dated.is_empty() { &developments } else { &dated };
     let across = choose(table, &selection.development, candidates, DEVELOPMENT)?;
-    Ok((down, across, developments))
+    Ok(AxisColumns { down, across, developments })
 }
 
 /// Whether a column of numbers is plainly no amount of losses: it numbers or dates the rows, holds
@@ -211,7 +216,7 @@ fn amount_columns(table: &Table, rows: &[Row], taken: &[usize], role: Role) -> V
 }
 
 pub(super) fn shape(table: &Table, rows: &[Row], selection: &Selection) -> Result<Shape> {
-    let (down, across, developments) = axes(table, rows, selection)?;
+    let AxisColumns { down, across, developments } = axes(table, rows, selection)?;
     let by: Vec<usize> =
         selection.by.iter().flatten().map(|name| table.column(name)).collect::<Result<_>>()?;
     let taken = [&[down, across][..], &developments, &by].concat();
